@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from demihull.files import read_input
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import read_table
 from demihull.v1.solver_pb2 import MeasuredAttitude
-from demihull_cli.files import read_input
 
 _MOST_BYTES, _MOST_ROWS = 2**23, 10_000
 _MOST_TRIM = 10.0

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from demihull.files import read_input
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import decode
 from demihull_cli.conditions import CONDITIONS, Conditions, attitude_or_path
-from demihull_cli.files import read_input
 from demihull_cli.hull_options import could_name_a_hull, is_file
 
 FORMAT_VERSION = 1

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
+from demihull.files import check_output
 from demihull.runtime.errors import InvalidInputError
 from demihull_cli import hull_options
 from demihull_cli.case_file import IMPORT_KEYS, Case, read_case
 from demihull_cli.conditions import CONDITIONS, DEFAULT_FROUDE, Conditions, attitude_or_path, flag
 from demihull_cli.craft import Craft, with_flags
-from demihull_cli.files import check_output
 from demihull_cli.hull_facts import title_of
 from demihull_cli.output import tell
 from demihull_cli.speeds import mixes_units

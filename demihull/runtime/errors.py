@@ -3,13 +3,16 @@
 A message is one line that names the place, the cause and the cure.
 """
 
-from typing import ClassVar
+from typing import ClassVar, Self
+
+from demihull.wording import worded
 
 
 class DemihullError(Exception):
     """A failure with a message fit to show.
 
     `reason` is a stable name for programs to match, and `field` the path of the request's offending field.
+    It is made from a template (see wording.py), which it keeps, and `message` is the plain text.
     """
 
     code: ClassVar[str] = "INTERNAL"
@@ -17,10 +20,15 @@ class DemihullError(Exception):
     exit_status: ClassVar[int] = 1
 
     def __init__(self, message: str, *, reason: str = "", field: str = "") -> None:
-        super().__init__(message)
-        self.message = message
+        self.template = message
+        self.message = worded(message)
+        super().__init__(self.message)
         self.reason = reason or self.code
         self.field = field
+
+    def reworded(self, template: str) -> Self:
+        """The same failure, in other words."""
+        return type(self)(template, reason=self.reason, field=self.field)
 
 
 class InvalidInputError(DemihullError, ValueError):

@@ -6,6 +6,7 @@ import protovalidate
 from google.protobuf.message import Message
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 
 
 def validate(request: Message) -> None:
@@ -18,11 +19,11 @@ def validate(request: Message) -> None:
         rule = violation.proto.message.removeprefix("value ")
         too_many = violation.proto.rule_id == "repeated.max_items"
         if too_many:
-            message = f"{field} {rule}. Split the request."
+            message = f"{named(field)} {rule}. Split the request."
         elif isinstance(value := violation.field_value, float) and math.isnan(value):
-            message = f"{field} is not a number (NaN). Give a finite value."
+            message = f"{named(field)} is not a number (NaN). Give a finite value."
         elif isinstance(value, float | int):
-            message = f"{field} is {value:g}, but it {rule}."
+            message = f"{named(field)} is {value:g}, but it {rule}."
         else:
-            message = f"{field or request.DESCRIPTOR.name}: {rule}."
+            message = f"{named(field) if field else request.DESCRIPTOR.name}: {rule}."
         raise InvalidInputError(message, reason="LIMIT_EXCEEDED" if too_many else "FIELD_INVALID", field=field)

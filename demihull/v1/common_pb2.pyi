@@ -3,8 +3,11 @@
 isort:skip_file
 """
 
+from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -24,23 +27,90 @@ class Notice(_message.Message):
 
     CODE_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
+    MENTIONS_FIELD_NUMBER: _builtins.int
     code: _builtins.str
     """A stable name for programs to match, such as "NEAR_CRITICAL_SPEED"."""
     message: _builtins.str
     """One line for a person, with the value and the limit."""
+    @_builtins.property
+    def mentions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Mention]:
+        """What the message names, for a front end that has its own words for it."""
+
     def __init__(
         self,
         *,
         code: _builtins.str = ...,
         message: _builtins.str = ...,
+        mentions: _abc.Iterable[Global___Mention] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "message", b"message"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["code", b"code", "mentions", b"mentions", "message", b"message"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Notice: _TypeAlias = Notice  # noqa: Y015
+
+@_typing.final
+class Mention(_message.Message):
+    """A name within a message."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    class _Kind:
+        ValueType = _typing.NewType("ValueType", _builtins.int)
+        V: _TypeAlias = ValueType  # noqa: Y015
+
+    class _KindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[Mention._Kind.ValueType], _builtins.type):
+        DESCRIPTOR: _descriptor.EnumDescriptor
+        KIND_UNSPECIFIED: Mention._Kind.ValueType  # 0
+        KIND_FIELD: Mention._Kind.ValueType  # 1
+        """A field of the request, by its path or the end of it."""
+        KIND_KEY: Mention._Kind.ValueType  # 2
+        """A key, a column or a choice in a user's file."""
+        KIND_COMMAND: Mention._Kind.ValueType  # 3
+        """A command, such as "hull list"."""
+
+    class Kind(_Kind, metaclass=_KindEnumTypeWrapper):
+        """What is named."""
+
+    KIND_UNSPECIFIED: Mention.Kind.ValueType  # 0
+    KIND_FIELD: Mention.Kind.ValueType  # 1
+    """A field of the request, by its path or the end of it."""
+    KIND_KEY: Mention.Kind.ValueType  # 2
+    """A key, a column or a choice in a user's file."""
+    KIND_COMMAND: Mention.Kind.ValueType  # 3
+    """A command, such as "hull list"."""
+
+    START_FIELD_NUMBER: _builtins.int
+    END_FIELD_NUMBER: _builtins.int
+    KIND_FIELD_NUMBER: _builtins.int
+    NAME_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    start: _builtins.int
+    """Where its text starts in the message, in Unicode code points from 0."""
+    end: _builtins.int
+    """Just past where it ends."""
+    kind: Global___Mention.Kind.ValueType
+    name: _builtins.str
+    value: _builtins.str
+    """What the message says to set a field to, if anything."""
+    def __init__(
+        self,
+        *,
+        start: _builtins.int = ...,
+        end: _builtins.int = ...,
+        kind: Global___Mention.Kind.ValueType = ...,
+        name: _builtins.str = ...,
+        value: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "kind", b"kind", "name", b"name", "start", b"start", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Mention: _TypeAlias = Mention  # noqa: Y015
 
 @_typing.final
 class Placement(_message.Message):

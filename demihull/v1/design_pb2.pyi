@@ -33,12 +33,15 @@ class MakeHullRequest(_message.Message):
     NPL_FIELD_NUMBER: _builtins.int
     ROUND_BILGE_FIELD_NUMBER: _builtins.int
     HARD_CHINE_FIELD_NUMBER: _builtins.int
+    TEMPORARY_FIELD_NUMBER: _builtins.int
     length_m: _builtins.float
     """Length of the waterline."""
     beam_m: _builtins.float
     """Greatest breadth of the waterline, or over the chines."""
     draught_m: _builtins.float
     """Depth of the keel."""
+    temporary: _builtins.bool
+    """As in ImportHeader."""
     @_builtins.property
     def wigley(self) -> Global___WigleyForm: ...
     @_builtins.property
@@ -57,10 +60,11 @@ class MakeHullRequest(_message.Message):
         npl: Global___NplForm | None = ...,
         round_bilge: Global___RoundBilgeForm | None = ...,
         hard_chine: Global___HardChineForm | None = ...,
+        temporary: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_beam_m", b"_beam_m", "_draught_m", b"_draught_m", "_length_m", b"_length_m", "beam_m", b"beam_m", "draught_m", b"draught_m", "form", b"form", "hard_chine", b"hard_chine", "length_m", b"length_m", "npl", b"npl", "round_bilge", b"round_bilge", "wigley", b"wigley"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beam_m", b"_beam_m", "_draught_m", b"_draught_m", "_length_m", b"_length_m", "beam_m", b"beam_m", "draught_m", b"draught_m", "form", b"form", "hard_chine", b"hard_chine", "length_m", b"length_m", "npl", b"npl", "round_bilge", b"round_bilge", "wigley", b"wigley"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beam_m", b"_beam_m", "_draught_m", b"_draught_m", "_length_m", b"_length_m", "beam_m", b"beam_m", "draught_m", b"draught_m", "form", b"form", "hard_chine", b"hard_chine", "length_m", b"length_m", "npl", b"npl", "round_bilge", b"round_bilge", "temporary", b"temporary", "wigley", b"wigley"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__beam_m: _TypeAlias = _typing.Literal["beam_m"]  # noqa: Y015
     _WhichOneofArgType__beam_m: _TypeAlias = _typing.Literal["_beam_m", b"_beam_m"]  # noqa: Y015
@@ -208,6 +212,7 @@ class TransformHullRequest(_message.Message):
     KEEP_VOLUME_FIELD_NUMBER: _builtins.int
     PRISMATIC_COEFFICIENT_FIELD_NUMBER: _builtins.int
     LCB_PERCENT_FIELD_NUMBER: _builtins.int
+    TEMPORARY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     length_m: _builtins.float
     """Length of the waterline."""
@@ -233,6 +238,8 @@ class TransformHullRequest(_message.Message):
     """Reached by shifting sections (Lackenby). Default: as it is."""
     lcb_percent: _builtins.float
     """Likewise: forward of the middle of the waterline, in per cent of its length."""
+    temporary: _builtins.bool
+    """As in ImportHeader."""
     def __init__(
         self,
         *,
@@ -249,10 +256,11 @@ class TransformHullRequest(_message.Message):
         keep_volume: _builtins.bool = ...,
         prismatic_coefficient: _builtins.float | None = ...,
         lcb_percent: _builtins.float | None = ...,
+        temporary: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_beam_draught_ratio", b"_beam_draught_ratio", "_beam_factor", b"_beam_factor", "_beam_m", b"_beam_m", "_draught_factor", b"_draught_factor", "_draught_m", b"_draught_m", "_lcb_percent", b"_lcb_percent", "_length_beam_ratio", b"_length_beam_ratio", "_length_factor", b"_length_factor", "_length_m", b"_length_m", "_prismatic_coefficient", b"_prismatic_coefficient", "_volume_m3", b"_volume_m3", "beam_draught_ratio", b"beam_draught_ratio", "beam_factor", b"beam_factor", "beam_m", b"beam_m", "draught_factor", b"draught_factor", "draught_m", b"draught_m", "lcb_percent", b"lcb_percent", "length_beam_ratio", b"length_beam_ratio", "length_factor", b"length_factor", "length_m", b"length_m", "prismatic_coefficient", b"prismatic_coefficient", "volume_m3", b"volume_m3"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beam_draught_ratio", b"_beam_draught_ratio", "_beam_factor", b"_beam_factor", "_beam_m", b"_beam_m", "_draught_factor", b"_draught_factor", "_draught_m", b"_draught_m", "_lcb_percent", b"_lcb_percent", "_length_beam_ratio", b"_length_beam_ratio", "_length_factor", b"_length_factor", "_length_m", b"_length_m", "_prismatic_coefficient", b"_prismatic_coefficient", "_volume_m3", b"_volume_m3", "beam_draught_ratio", b"beam_draught_ratio", "beam_factor", b"beam_factor", "beam_m", b"beam_m", "draught_factor", b"draught_factor", "draught_m", b"draught_m", "keep_volume", b"keep_volume", "lcb_percent", b"lcb_percent", "length_beam_ratio", b"length_beam_ratio", "length_factor", b"length_factor", "length_m", b"length_m", "name", b"name", "prismatic_coefficient", b"prismatic_coefficient", "volume_m3", b"volume_m3"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_beam_draught_ratio", b"_beam_draught_ratio", "_beam_factor", b"_beam_factor", "_beam_m", b"_beam_m", "_draught_factor", b"_draught_factor", "_draught_m", b"_draught_m", "_lcb_percent", b"_lcb_percent", "_length_beam_ratio", b"_length_beam_ratio", "_length_factor", b"_length_factor", "_length_m", b"_length_m", "_prismatic_coefficient", b"_prismatic_coefficient", "_volume_m3", b"_volume_m3", "beam_draught_ratio", b"beam_draught_ratio", "beam_factor", b"beam_factor", "beam_m", b"beam_m", "draught_factor", b"draught_factor", "draught_m", b"draught_m", "keep_volume", b"keep_volume", "lcb_percent", b"lcb_percent", "length_beam_ratio", b"length_beam_ratio", "length_factor", b"length_factor", "length_m", b"length_m", "name", b"name", "prismatic_coefficient", b"prismatic_coefficient", "temporary", b"temporary", "volume_m3", b"volume_m3"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__beam_draught_ratio: _TypeAlias = _typing.Literal["beam_draught_ratio"]  # noqa: Y015
     _WhichOneofArgType__beam_draught_ratio: _TypeAlias = _typing.Literal["_beam_draught_ratio", b"_beam_draught_ratio"]  # noqa: Y015
@@ -313,6 +321,7 @@ class AddBulbRequest(_message.Message):
     HEIGHT_M_FIELD_NUMBER: _builtins.int
     AXIS_HEIGHT_M_FIELD_NUMBER: _builtins.int
     FAIRING_LENGTH_M_FIELD_NUMBER: _builtins.int
+    TEMPORARY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     protruding_length_m: _builtins.float
     """From the fore end of the waterline to the bulb's tip."""
@@ -324,6 +333,8 @@ class AddBulbRequest(_message.Message):
     """Of the bulb's axis above the keel. Default: half its height, so that it rests on the baseline."""
     fairing_length_m: _builtins.float
     """How far abaft the fore end of the waterline it tapers away. Default: 0.3 of the waterline's length."""
+    temporary: _builtins.bool
+    """As in ImportHeader."""
     def __init__(
         self,
         *,
@@ -333,10 +344,11 @@ class AddBulbRequest(_message.Message):
         height_m: _builtins.float | None = ...,
         axis_height_m: _builtins.float | None = ...,
         fairing_length_m: _builtins.float | None = ...,
+        temporary: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_axis_height_m", b"_axis_height_m", "_fairing_length_m", b"_fairing_length_m", "_height_m", b"_height_m", "axis_height_m", b"axis_height_m", "fairing_length_m", b"fairing_length_m", "height_m", b"height_m"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_axis_height_m", b"_axis_height_m", "_fairing_length_m", b"_fairing_length_m", "_height_m", b"_height_m", "axis_height_m", b"axis_height_m", "breadth_m", b"breadth_m", "fairing_length_m", b"fairing_length_m", "height_m", b"height_m", "name", b"name", "protruding_length_m", b"protruding_length_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_axis_height_m", b"_axis_height_m", "_fairing_length_m", b"_fairing_length_m", "_height_m", b"_height_m", "axis_height_m", b"axis_height_m", "breadth_m", b"breadth_m", "fairing_length_m", b"fairing_length_m", "height_m", b"height_m", "name", b"name", "protruding_length_m", b"protruding_length_m", "temporary", b"temporary"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__axis_height_m: _TypeAlias = _typing.Literal["axis_height_m"]  # noqa: Y015
     _WhichOneofArgType__axis_height_m: _TypeAlias = _typing.Literal["_axis_height_m", b"_axis_height_m"]  # noqa: Y015

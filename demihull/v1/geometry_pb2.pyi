@@ -87,10 +87,15 @@ class ImportHeader(_message.Message):
     SIZE_BYTES_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
     COMPANIONS_FIELD_NUMBER: _builtins.int
+    TEMPORARY_FIELD_NUMBER: _builtins.int
     file_name: _builtins.str
     """Used for its extension and in messages. The server never opens it as a path."""
     size_bytes: _builtins.int
     """If given, a file past the limit is refused at once, and a cut-off upload is noticed."""
+    temporary: _builtins.bool
+    """Holds the hulls in memory and stores nothing, as for trial designs. They serve wherever a stored hull does, but are
+    not listed, and may be forgotten once unused or at a restart. NameHull stores one.
+    """
     @_builtins.property
     def options(self) -> Global___ImportOptions: ...
     @_builtins.property
@@ -104,10 +109,11 @@ class ImportHeader(_message.Message):
         size_bytes: _builtins.int | None = ...,
         options: Global___ImportOptions | None = ...,
         companions: _abc.Iterable[Global___CompanionFile] | None = ...,
+        temporary: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_size_bytes", b"_size_bytes", "options", b"options", "size_bytes", b"size_bytes"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_size_bytes", b"_size_bytes", "companions", b"companions", "file_name", b"file_name", "options", b"options", "size_bytes", b"size_bytes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_size_bytes", b"_size_bytes", "companions", b"companions", "file_name", b"file_name", "options", b"options", "size_bytes", b"size_bytes", "temporary", b"temporary"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__size_bytes: _TypeAlias = _typing.Literal["size_bytes"]  # noqa: Y015
     _WhichOneofArgType__size_bytes: _TypeAlias = _typing.Literal["_size_bytes", b"_size_bytes"]  # noqa: Y015
@@ -208,7 +214,10 @@ class ReimportHullRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    TEMPORARY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
+    temporary: _builtins.bool
+    """As in ImportHeader."""
     @_builtins.property
     def options(self) -> Global___ImportOptions: ...
     def __init__(
@@ -216,10 +225,11 @@ class ReimportHullRequest(_message.Message):
         *,
         name: _builtins.str = ...,
         options: Global___ImportOptions | None = ...,
+        temporary: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "options", b"options"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "options", b"options", "temporary", b"temporary"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

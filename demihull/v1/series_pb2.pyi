@@ -725,6 +725,7 @@ class ComparedMethod(_message.Message):
     POINTS_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     SPEED_REACHED_FIELD_NUMBER: _builtins.int
+    MENTIONS_FIELD_NUMBER: _builtins.int
     method: _builtins.str
     """As the command line names it, such as "southampton"."""
     applies: _builtins.bool
@@ -740,6 +741,10 @@ class ComparedMethod(_message.Message):
     def speed_reached(self) -> _powering_pb2.SpeedReached:
         """Set if an available power was given."""
 
+    @_builtins.property
+    def mentions(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Mention]:
+        """What the reason names."""
+
     def __init__(
         self,
         *,
@@ -749,10 +754,11 @@ class ComparedMethod(_message.Message):
         points: _abc.Iterable[Global___ComparedPoint] | None = ...,
         warnings: _abc.Iterable[_common_pb2.Notice] | None = ...,
         speed_reached: _powering_pb2.SpeedReached | None = ...,
+        mentions: _abc.Iterable[_common_pb2.Mention] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["speed_reached", b"speed_reached"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["applies", b"applies", "method", b"method", "points", b"points", "reason", b"reason", "speed_reached", b"speed_reached", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["applies", b"applies", "mentions", b"mentions", "method", b"method", "points", b"points", "reason", b"reason", "speed_reached", b"speed_reached", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -4,8 +4,8 @@ import stat
 
 import pytest
 
+from demihull.files import check_output, write_output
 from demihull.runtime.errors import InvalidInputError, ResourceExhaustedError
-from demihull_cli.files import check_output, write_output
 
 
 @pytest.fixture

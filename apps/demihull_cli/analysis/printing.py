@@ -12,12 +12,12 @@ from typing import Annotated, Any
 import typer
 
 from demihull.client import AnalysisClient
+from demihull.files import check_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import csv_text
 from demihull.v1.analysis_pb2 import Result
 from demihull_cli.analysis import layout
 from demihull_cli.case_options import ReportOption, option
-from demihull_cli.files import check_output
 from demihull_cli.output import CsvOption, Format, JsonOption, as_document, chosen_format, print_json, printable, tell
 from demihull_cli.session import ProfileOption, connect_analysis
 

@@ -7,13 +7,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from demihull.files import read_input
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Column, Row, Table, read_table
 from demihull.tables.headers import squeezed
 from demihull_cli.batches.parameters import KINDS, LISTS, Entry, title_and_unit
 from demihull_cli.batches.source import CaseSource, Unreadable
 from demihull_cli.case_file import Case, beside, read_case
-from demihull_cli.files import read_input
 from demihull_cli.option_cells import OptionCells, column_refusal
 from demihull_cli.powering.constants import WITH_UNITS
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Annotated
 
 from demihull.client import Client
+from demihull.files import check_output, write_output
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
 from demihull.tables import csv_text, xlsx_bytes
 from demihull.v1.batch_pb2 import Batch, CaseResult, Optimisation
 from demihull_cli.batches import optimum, results
 from demihull_cli.case_options import ReportOption, option
-from demihull_cli.files import check_output, write_output
 from demihull_cli.hull_export import export_format
 from demihull_cli.output import CsvOption, Format, JsonOption, as_document, chosen_format, tell
 

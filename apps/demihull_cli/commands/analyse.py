@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from demihull.files import check_output, write_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.analysis_series_pb2 import AdviseProbesRequest
 from demihull.v1.common_pb2 import Water
@@ -22,7 +23,6 @@ from demihull_cli.analysis.printing import (
 )
 from demihull_cli.commands import analyse_records as records
 from demihull_cli.commands import analyse_series as series
-from demihull_cli.files import check_output, write_output
 from demihull_cli.option_groups import with_options
 from demihull_cli.output import (
     CsvOption,

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from demihull.files import check_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.settings import Settings, default_data_dir
 from demihull_cli.commands.access import DataDirOption
-from demihull_cli.files import check_output
 from demihull_cli.output import JsonOption, print_json, printable, tell
 from demihull_cli.session import ProfileOption
 

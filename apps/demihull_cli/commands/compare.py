@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
+from demihull.files import check_output
 from demihull.runtime.errors import InvalidInputError
 from demihull_cli.case_options import ReportOption, given_case
 from demihull_cli.conditions import flag
 from demihull_cli.craft import assemble
-from demihull_cli.files import check_output
 from demihull_cli.hull_options import load_hull
 from demihull_cli.option_groups import with_options
 from demihull_cli.output import CsvOption, JsonOption, chosen_format, tell

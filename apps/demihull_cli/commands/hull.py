@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
+from demihull.files import check_output, write_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.geometry_pb2 import ImportOptions
 from demihull_cli import hull_options
 from demihull_cli.commands import hull_make
-from demihull_cli.files import check_output, write_output
 from demihull_cli.hull_export import ExportFormat, export_format
 from demihull_cli.hull_info import HullInfo, print_bulb, print_hulls
 from demihull_cli.hull_options import import_options, load_hull, one_of_the_hulls, only_hull

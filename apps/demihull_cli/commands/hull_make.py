@@ -11,10 +11,10 @@ from typing import Annotated, Any
 import typer
 
 from demihull.client import Client
+from demihull.files import check_output, write_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.common_pb2 import Placement
 from demihull.v1.geometry_pb2 import Hull, ImportHullResponse, ImportOptions
-from demihull_cli.files import check_output, write_output
 from demihull_cli.hull_export import ExportFormat, export_format
 from demihull_cli.hull_info import HullInfo
 from demihull_cli.hull_options import Source, check_alias, give_alias, import_options, load_hull, one_of_the_hulls

@@ -10,6 +10,7 @@ import typer
 
 from demihull._rpc.series import SERIES_METHODS
 from demihull.client import Client, MeasuredResistance, PoweringOptions
+from demihull.files import check_output
 from demihull.hydro.constants import GRAVITY
 from demihull.runtime.errors import InvalidInputError
 from demihull.speed_sweep import sweep_request
@@ -18,7 +19,6 @@ from demihull_cli.case_options import QueueOption, ReportOption, check_queue, gi
 from demihull_cli.commands.predict import solve
 from demihull_cli.conditions import Conditions, flag
 from demihull_cli.craft import Craft, assemble
-from demihull_cli.files import check_output
 from demihull_cli.hull_options import load_hull
 from demihull_cli.option_groups import with_options
 from demihull_cli.output import CsvOption, JsonOption, chosen_format, tell

@@ -8,12 +8,12 @@ from typing import Annotated
 
 import typer
 
+from demihull.files import check_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import csv_text
 from demihull_cli.case_options import ReportOption
 from demihull_cli.commands.hull_make import help_unless_a_command_follows
 from demihull_cli.commands.series_batch import batch
-from demihull_cli.files import check_output
 from demihull_cli.option_groups import with_options
 from demihull_cli.output import CsvOption, Format, JsonOption, as_document, chosen_format, print_json, ruled, tell
 from demihull_cli.powering import briefs

@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from demihull._rpc.acquisition import RunFormat
+from demihull.files import check_output, write_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.acquisition_pb2 import TankRun
-from demihull_cli.files import check_output, write_output
 from demihull_cli.output import CsvOption, JsonOption, chosen_format, tell, tell_notices
 from demihull_cli.session import ProfileOption
 from demihull_cli.tank import printing

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Annotated
 
 from demihull.client import Client, WashField
+from demihull.files import write_output
 from demihull.runtime.errors import InvalidInputError
 from demihull.speed_sweep import at_speeds
 from demihull.v1 import wash_pb2
 from demihull.v1.solver_pb2 import PredictRequest
 from demihull_cli.case_options import GivenCase, QueueOption, ReportOption, check_queue, given_case, option
 from demihull_cli.craft import Craft, assemble
-from demihull_cli.files import write_output
 from demihull_cli.hull_options import load_hull
 from demihull_cli.option_groups import with_options
 from demihull_cli.output import (

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from demihull.files import read_input
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.powering_pb2 import PoweringOptions
 from demihull.v1.series_pb2 import DesignBrief, Particulars, TableFile
 from demihull.v1.solver_pb2 import PredictRequest
 from demihull_cli.conditions import Conditions
-from demihull_cli.files import read_input
 from demihull_cli.output import storable, tell
 from demihull_cli.powering.flags import Flag, given
 from demihull_cli.speeds import mixes_units, parse_froude_numbers

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from demihull import __version__
 from demihull.arrays import Floats
-from demihull_cli.files import write_output
+from demihull.files import write_output
 from demihull_cli.reports.figures import Figure, View
 
 _PLOTLY_TYPES = {"f": "f8", "i": "i4", "u": "i4"}

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from demihull.files import read_input
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
 from demihull.tables import read_table
 from demihull.tables.headers import squeezed
 from demihull.v1.acquisition_pb2 import Calibration, CalibrationPoint, RigChannel
-from demihull_cli.files import read_input
 from demihull_cli.output import printable, tell, tell_notices
 from demihull_cli.tank.printing import calibration_lines
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from demihull.files import read_input
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Column, Table, read_table
 from demihull.v1.wash_pb2 import RouteLeg
-from demihull_cli.files import read_input
 from demihull_cli.output import tell
 
 MOST_LEGS = 100
