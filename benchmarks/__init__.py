@@ -1,1 +1,1 @@
-"""Speed and memory, as ratios within one run. See docs/performance.md."""
+"""Speed and memory, as ratios within one run. See docs/reference/performance.md."""

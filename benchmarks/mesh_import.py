@@ -1,6 +1,6 @@
 """Time and peak memory to import a large binary STL through the geometry service, store included.
 
-Each import runs in a fresh process with an empty store. See docs/hulls.md, "Measured".
+Each import runs in a fresh process with an empty store. See docs/reference/performance.md.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""The typed Python client. See docs/api.md."""
+"""The typed Python client. See docs/reference/grpc.md."""
 
 import os
 from functools import partial

@@ -1,4 +1,4 @@
-"""Abdul Ghani's four bulbs on model 5b, beside his measurements. Prints the tables of docs/bulbs.md."""
+"""Abdul Ghani's four bulbs on model 5b, beside his measurements. Prints the tables of docs/theory/validation.md."""
 
 import csv
 from collections.abc import Iterable, Sequence

@@ -28,7 +28,7 @@ def reference_pages(image: FileDescriptorSet) -> dict[str, str]:
     """Markdown by file name. The image must hold source info."""
     files = sorted((file for file in image.file if file.name.startswith("demihull/")), key=lambda file: file.name)
     homes = {each.name: _page_name(file) for file in files for each in (*file.message_type, *file.enum_type)}
-    index = [_HEADER, "# API reference", "", "[Calling the services](../api.md) says how they fit together.", ""]
+    index = [_HEADER, "# API reference", "", "[Calling the services](../grpc.md) says how they fit together.", ""]
     index += ["| Proto | Services |", "|---|---|"]
     index += [f"| [{file.name}]({_page_name(file)}) | {', '.join(s.name for s in file.service)} |" for file in files]
     pages = {"README.md": index} | {_page_name(file): list(_Page(file, homes).lines()) for file in files}

@@ -26,7 +26,7 @@ from demihull.v1 import _validate
 ROOT = Path(__file__).resolve().parent.parent
 PROTOS = ROOT / "protos"
 STUBS = ROOT / "demihull" / "v1"
-REFERENCE = ROOT / "docs" / "reference"
+REFERENCE = ROOT / "docs" / "reference" / "grpc"
 RELEASED = PROTOS / "released.binpb"
 TOOLS = Path(sys.executable).parent
 

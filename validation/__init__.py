@@ -1,1 +1,1 @@
-"""Compares the default method with published tank tests, and fits its constants. See docs/validation.md."""
+"""Compares the default method with published tank tests, and fits its constants. See docs/theory/validation.md."""

@@ -1,4 +1,4 @@
-"""`python -m validation` writes docs/validation.md and the bands. `python -m validation fit` first refits."""
+"""`python -m validation` writes docs/theory/validation.md and the bands. `python -m validation fit` first refits."""
 
 import argparse
 import sys
@@ -8,7 +8,7 @@ from demihull_solver.running.evidence import EVIDENCE_FILE
 from validation.bands import evidence_of
 from validation.folds import fit_all, write_json
 from validation.hulls import DTMB_FILE, tank_hulls
-from validation.page import PAGE, write_section
+from validation.page import IMAGES, PAGE, write_section
 from validation.plots import write_plots
 from validation.resistance_section import resistance_section
 from validation.results import Results
@@ -29,9 +29,9 @@ def main() -> None:
     results = Results.of(trials)
     evidence = evidence_of(results.by_transom_model)
     write_json(EVIDENCE_FILE, asdict(evidence))
-    write_plots(results, PAGE.parent / "images")
+    write_plots(results, IMAGES)
     write_section("resistance", resistance_section(results, evidence))
-    write_section("wash", wash_section(results, PAGE.parent / "images"))
+    write_section("wash", wash_section(results, IMAGES))
     _tell(f"Wrote {PAGE}")
 
 

@@ -1,11 +1,12 @@
-"""docs/validation.md, whose sections different commands write."""
+"""docs/theory/validation.md, whose sections different commands write."""
 
 import re
 from collections.abc import Iterable, Sequence
 
 from validation.tables import ROOT
 
-PAGE = ROOT / "docs" / "validation.md"
+PAGE = ROOT / "docs" / "theory" / "validation.md"
+IMAGES = ROOT / "docs" / "images"
 _HEAD = "# Validation\n\nCommands write this page, each between its own pair of markers. Edit them, not the page.\n"
 
 

@@ -1,4 +1,4 @@
-"""The text and tables of docs/validation.md's part on resistance."""
+"""The text and tables of docs/theory/validation.md's part on resistance."""
 
 from collections.abc import Callable, Sequence
 
@@ -43,7 +43,7 @@ def resistance_section(results: Results, evidence: Evidence) -> str:
     python -m validation        # this page and the bands, in about a minute
     python -m validation fit    # the constants first, in about five minutes
 
-The [default method](default-method.md) is run from the lines alone, with the attitude that it works out, in each
+The [default method](free-running.md) is run from the lines alone, with the attitude that it works out, in each
 test's own water. **Every figure comes from constants fitted without the model or family in its row.** The form of the
 equations was chosen with these tests in view, so expect somewhat larger errors on a new hull. No full-scale trial and
 no test in shallow water was available.
@@ -58,7 +58,7 @@ is high. For the wave pattern it is the median, at Fn 0.4 and above.
 The worst errors are at the hump of the beamiest hull at the closest separations, where the tank shows more trim than
 theory does.
 
-![The Southampton series: points are measured, and lines predicted](images/validation-southampton.png)
+![The Southampton series: points are measured, and lines predicted](../images/validation-southampton.png)
 
 {_interference(results)}
 
@@ -70,7 +70,7 @@ DTMB 5415 is in no fit. Athena's sinkage and trim are in none either, because th
 The Wigley hull and DTMB 5415 show the method's weakness on a stern with little transom: its humps and hollows are
 deeper than the tank's, so it is low near Fn 0.35.
 
-![The other families: points are measured, and lines predicted](images/validation-families.png)
+![The other families: points are measured, and lines predicted](../images/validation-families.png)
 
 ### Transom models
 

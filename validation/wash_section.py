@@ -1,4 +1,4 @@
-"""The text, tables and plot of docs/validation.md's part on the wash."""
+"""The text, tables and plot of docs/theory/validation.md's part on the wash."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -52,7 +52,7 @@ are compared and phases are not. The default method runs free, with the Wigley f
 
 {_harmonics(measured, predicted)}
 
-![The amplitude of each harmonic, measured and predicted](images/validation-harmonics.png)
+![The amplitude of each harmonic, measured and predicted](../images/validation-harmonics.png)
 
 ### DTMB 5415, astern of the hull
 

@@ -1,4 +1,4 @@
-"""Reads a table of measured sinkage and trim. See docs/default-method.md, "Giving the attitude"."""
+"""Reads a table of measured sinkage and trim. See docs/reference/predict.md, "Giving the attitude"."""
 
 import math
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Reads a case: a TOML file that places any hulls and may give the conditions. See docs/cli.md, "Case files"."""
+"""Reads a case: a TOML file of hulls, their places and the conditions. See docs/reference/predict.md, "Case files"."""
 
 import difflib
 import math

@@ -17,7 +17,7 @@ _Answer = TypeVar("_Answer")
 
 
 class AnalysisClient:
-    """Analyses tank records. Reach it as `Client.analysis`. Every call is safe to repeat. See docs/analysis.md."""
+    """Analyses tank records. It is `Client.analysis`. Every call is safe to repeat. See docs/guides/analysis.md."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection

@@ -1,4 +1,4 @@
-"""The wave modes of a channel with vertical walls. See docs/theory.md, "channel"."""
+"""The wave modes of a channel with vertical walls. See docs/theory/thin-ship.md, "channel"."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The waves that keep pace with a hull. See docs/theory.md, "dispersion". Deep water has an infinite depth."""
+"""The waves that keep pace with a hull. See docs/theory/thin-ship.md, "dispersion". Deep water has infinite depth."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Friction lines for turbulent flow. See docs/theory.md, "friction"."""
+"""Friction lines for turbulent flow. See docs/theory/thin-ship.md, "friction"."""
 
 from enum import Enum
 

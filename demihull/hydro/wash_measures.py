@@ -1,4 +1,4 @@
-"""What is quoted of a wash record, whether it was computed or measured. See docs/wash-measures.md."""
+"""What is quoted of a wash record, whether it was computed or measured. See docs/theory/wash.md."""
 
 import math
 from dataclasses import dataclass

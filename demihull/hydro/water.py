@@ -1,4 +1,4 @@
-"""Density and viscosity of water at atmospheric pressure. See docs/theory.md, "water"."""
+"""Density and viscosity of water at atmospheric pressure. See docs/theory/thin-ship.md, "water"."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The one reader and writer of users' tables. See docs/tables.md."""
+"""The one reader and writer of users' tables. See docs/reference/tables.md."""
 
 from demihull.tables.headers import Column
 from demihull.tables.reading import read_sheets, read_table

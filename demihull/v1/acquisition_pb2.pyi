@@ -195,7 +195,7 @@ class RigChannel(_message.Message):
     name: _builtins.str
     device: _builtins.str
     kind: _builtins.str
-    """Such as "resistance", "side_force" or "wave". docs/rigs.md lists them."""
+    """Such as "resistance", "side_force" or "wave". docs/reference/rigs.md lists them."""
     unit: _builtins.str
     """Of its values. It is the raw unit while the channel has no calibration."""
     raw_unit: _builtins.str

@@ -32,7 +32,7 @@ class ColumnChoice(_message.Message):
     COLUMNS_FIELD_NUMBER: _builtins.int
     UNIT_FIELD_NUMBER: _builtins.int
     role: _builtins.str
-    """Such as "time", "speed", "resistance" or "wave". docs/analysis-runs.md lists them."""
+    """Such as "time", "speed", "resistance" or "wave". docs/reference/tank-data.md lists them."""
     unit: _builtins.str
     """Replaces the heading's unit: "mm", "kgf", or a number that is the SI value of one unit. Angles are in degrees."""
     @_builtins.property
@@ -573,7 +573,7 @@ Global___AnalyseWashRequest: _TypeAlias = AnalyseWashRequest  # noqa: Y015
 
 @_typing.final
 class WashAnalysis(_message.Message):
-    """The measures of docs/wash-measures.md."""
+    """The measures of docs/theory/wash.md."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

@@ -929,7 +929,7 @@ class Optimisation(_message.Message):
     gain: _builtins.float
     """The start's objective less the best's, in the objective's unit."""
     gain_uncertainty: _builtins.float
-    """Half the width of the band around the gain, or 0 if none is known. See docs/optimising.md."""
+    """Half the width of the band around the gain, or 0 if none is known. See docs/guides/batches.md."""
     gain_percent: _builtins.float
     """Of the start's objective."""
     gain_uncertainty_percent: _builtins.float

@@ -258,7 +258,7 @@ Global___Particulars: _TypeAlias = Particulars  # noqa: Y015
 
 @_typing.final
 class TableFile(_message.Message):
-    """A table as its user saved it: CSV or xlsx. docs/series.md gives the columns."""
+    """A table as its user saved it: CSV or xlsx. docs/reference/power.md gives the columns."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -842,7 +842,7 @@ class EvaluateRegressionRequest(_message.Message):
     VOLUMETRIC_FROUDE_NUMBERS_FIELD_NUMBER: _builtins.int
     REGRESSIONS_FIELD_NUMBER: _builtins.int
     model: _builtins.str
-    """Such as "eps_BTR" or "WSC". docs/series.md lists them."""
+    """Such as "eps_BTR" or "WSC". docs/reference/power.md lists them."""
     @_builtins.property
     def design(self) -> Global___Particulars:
         """Its length_beam_ratio, deadrise_deg and wedge_deg are used."""

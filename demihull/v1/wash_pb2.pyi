@@ -241,7 +241,7 @@ class WashCut(_message.Message):
     """The elevation along a line of constant y. Points where the far field does not hold are left out.
 
     The measures are taken on samples close enough to show every wave, whatever the step asked for.
-    They are 0 if the line holds no whole wave. See docs/wash-measures.md.
+    They are 0 if the line holds no whole wave. See docs/theory/wash.md.
     """
 
     DESCRIPTOR: _descriptor.Descriptor

@@ -1,4 +1,4 @@
-# See docs/deploying.md. Put PUBLIC_HOST and the three passwords in a file named .env beside this one.
+# See docs/guides/deploying.md. Put PUBLIC_HOST and the three passwords in a file named .env beside this one.
 name: demihull
 
 x-access: &access

@@ -102,5 +102,5 @@ def test_the_docs_name_every_key(page):
         tables, kinds = [each for each in vars(sections).values() if hasattr(each, "model_fields")], set(UNITS)
     else:
         tables, kinds = [table for driver in drivers for table in (driver.Options, driver.Input)], set()
-    quoted = " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs" / page).read_text("utf-8")))
+    quoted = " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs" / "reference" / page).read_text("utf-8")))
     assert not {*kinds, *(key for table in tables for key in table.model_fields)} - set(re.findall(r"\w+", quoted))

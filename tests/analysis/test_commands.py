@@ -24,7 +24,7 @@ def test_the_examples_are_what_their_script_makes():
 
 def test_the_manuals_commands_run(command):
     """Those of them that use the examples."""
-    lines = [line.strip() for page in ROOT.glob("docs/analysis*.md") for line in page.read_text("utf-8").splitlines()]
+    lines = [line.strip() for page in ROOT.glob("docs/*/*.md") for line in page.read_text("utf-8").splitlines()]
     lines = [line.removeprefix("demihull analyse ") for line in lines if line.startswith("demihull analyse ")]
     usable = [line for line in lines if "examples/tank" in line or line.startswith("probes")]
     assert len(usable) >= 7

@@ -1,4 +1,4 @@
-"""Seeded trials of the wave-cut fit. `python -m tests.analysis.trials` prints the table of docs/analysis-waves.md."""
+"""Seeded trials of wave-cut fits. `python -m tests.analysis.trials` prints a table of docs/theory/tank-analysis.md."""
 
 import math
 

@@ -43,7 +43,7 @@ def column(document, name):
 
 
 def test_the_tutorial_runs_and_says_what_its_commands_print(run, tmp_path):
-    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "start" / "tutorial.md").read_text(encoding="utf-8")
     (tmp_path / "ferry.toml").write_text(re.search("```toml\n(.*?)```", text, re.DOTALL)[1])
     blocks = "".join(re.findall("```sh\n(.*?)```", text, re.DOTALL))
     commands = [line.removeprefix("demihull ") for line in blocks.replace("\\\n", "").splitlines()]
@@ -164,7 +164,7 @@ def test_vws89_gives_the_check_value_and_its_caveats(run):
 
 
 def test_the_manuals_example_of_holtrop_gives_the_papers_total(run):
-    text = (ROOT / "docs" / "series.md").read_text(encoding="utf-8").replace("\\\n", "")
+    text = (ROOT / "docs" / "theory" / "series.md").read_text(encoding="utf-8").replace("\\\n", "")
     document = run(re.search("demihull (series holtrop-mennen .*)", text)[1] + " --json")
     assert column(document, "total_resistance_n") == pytest.approx([1793.26e3], rel=1e-3)
 
@@ -221,7 +221,7 @@ def test_power_is_read_in_its_units(text, watts):
 def test_every_constant_has_a_flag_and_a_place_in_the_manual():
     fields = powering_options({}).DESCRIPTOR.fields_by_name
     assert {each.field for each in POWERING.values()} == set(fields)
-    manual = (ROOT / "docs" / "powering.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "reference" / "power.md").read_text(encoding="utf-8")
     assert [name for name in POWERING if f"`--{name.replace('_', '-')}`" not in manual] == []
 
 

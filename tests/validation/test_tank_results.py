@@ -1,4 +1,4 @@
-"""A quick subset of docs/validation.md, with the constants that were fitted without each model or family."""
+"""A quick subset of docs/theory/validation.md, with the constants that were fitted without each model or family."""
 
 import json
 from dataclasses import fields

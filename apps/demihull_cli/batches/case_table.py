@@ -1,4 +1,4 @@
-"""Reads a table with a case a row. See docs/batches.md, "A table of cases"."""
+"""Reads a table with a case a row. See docs/reference/batches.md, "A table of cases"."""
 
 import difflib
 import math

@@ -1,4 +1,4 @@
-"""Reads a study: a case file with [sweep] tables, or with an [optimise] table. See docs/batches.md, "A study"."""
+"""Reads a study: a case file with [sweep] tables, or an [optimise] table. See docs/reference/batches.md, "A study"."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

@@ -1,1 +1,1 @@
-"""Runs the whole system on one machine. See docs/operating.md."""
+"""Runs the whole system on one machine. See docs/guides/operating.md."""

@@ -1,4 +1,4 @@
-"""Reads a table with a design a row, for `series batch`. See docs/series.md, "Many designs"."""
+"""Reads a table with a design a row, for `series batch`. See docs/reference/power.md, "Many designs"."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Reads a measured resistance curve. See docs/powering.md, "A measured curve"."""
+"""Reads a measured resistance curve. See docs/reference/power.md, "A measured curve"."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Reads a route: a table with a leg a row. See docs/routes.md."""
+"""Reads a route: a table with a leg a row. See docs/reference/wash-and-routes.md."""
 
 import math
 from dataclasses import dataclass

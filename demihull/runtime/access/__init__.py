@@ -1,1 +1,1 @@
-"""Who may call what: tokens, roles, limits and TLS. See docs/access.md."""
+"""Who may call what: tokens, roles, limits and TLS. See docs/reference/system.md."""

@@ -1,1 +1,1 @@
-"""The acquisition gateway: drivers, calibration and recording. See docs/tank.md."""
+"""The acquisition gateway: drivers, calibration and recording. See docs/guides/tank.md."""

@@ -1,4 +1,4 @@
-"""The most that the service takes. docs/analysis.md states them."""
+"""The most that the service takes. docs/reference/tank-data.md states them."""
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_CHANNELS = 1000

@@ -1,4 +1,4 @@
-"""A calm-water run, reduced to its means. See docs/analysis-runs.md."""
+"""A calm-water run, reduced to its means. See docs/theory/tank-analysis.md."""
 
 import math
 from dataclasses import dataclass, replace

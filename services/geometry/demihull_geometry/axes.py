@@ -1,4 +1,4 @@
-"""Works out which way a mesh lies. See docs/hulls.md, "Axes"."""
+"""Works out which way a mesh lies. See docs/reference/hulls.md, "Axes"."""
 
 from dataclasses import dataclass
 from typing import Self

@@ -1,4 +1,4 @@
-"""Works out which end of a hull is its bow. See docs/hulls.md, "Axes"."""
+"""Works out which end of a hull is its bow. See docs/reference/hulls.md, "Axes"."""
 
 import numpy as np
 

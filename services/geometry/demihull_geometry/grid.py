@@ -1,4 +1,4 @@
-"""A skin's thickness on the solver's grid. See docs/hulls.md, "The solver's grid"."""
+"""A skin's thickness on the solver's grid. See docs/theory/hull-geometry.md, "The solver's grid"."""
 
 import math
 

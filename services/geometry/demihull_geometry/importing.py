@@ -1,4 +1,4 @@
-"""The steps from a file's triangles to hulls afloat. See docs/hulls.md.
+"""The steps from a file's triangles to hulls afloat. See docs/reference/hulls.md.
 
 An error's message lacks the file's name, and starts in lower case.
 """

@@ -1,4 +1,4 @@
-"""The last checks on a hull afloat, which catch what mending could not put right. See docs/hulls.md, "Checks"."""
+"""Checks a hull afloat for what mending could not put right. See docs/theory/hull-geometry.md, "Checks"."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Works out a file's unit of length. See docs/hulls.md, "Units"."""
+"""Works out a file's unit of length. See docs/reference/hulls.md, "Units"."""
 
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.options import Options, Remarks

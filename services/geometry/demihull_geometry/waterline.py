@@ -1,4 +1,4 @@
-"""Works out where the hulls of a file float. See docs/hulls.md, "The waterline"."""
+"""Works out where the hulls of a file float. See docs/reference/hulls.md, "The waterline"."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Warnings for where the theory is weak. docs/theory.md, "warnings", lists them."""
+"""Warnings for where the theory is weak. docs/reference/predict.md, "warnings", lists them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations

@@ -1,4 +1,4 @@
-"""The part of a hull that is under water at a given sinkage and trim. See docs/theory.md, "attitude"."""
+"""The part of a hull that is under water at a given sinkage and trim. See docs/theory/thin-ship.md, "attitude"."""
 
 import math
 from dataclasses import dataclass

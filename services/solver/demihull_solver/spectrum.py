@@ -1,4 +1,4 @@
-"""How the wave-pattern resistance at one speed is shared among waves. See docs/theory.md, "spectrum"."""
+"""How the wave-pattern resistance at one speed is shared among waves. See docs/theory/thin-ship.md, "spectrum"."""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Thin-ship wave resistance of any hulls in any water. See docs/theory.md, "wave resistance"."""
+"""Thin-ship wave resistance of any hulls in any water. See docs/theory/thin-ship.md, "wave resistance"."""
 
 import math
 from collections.abc import Callable, Sequence

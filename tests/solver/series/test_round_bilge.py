@@ -229,7 +229,7 @@ class TestInsel:
         assert found.total_resistance_n == pytest.approx([total * 1025 / 2 * 9.9029**2 * 2 * (40 / 3) ** 2], rel=3e-4)
 
     def test_theory_agrees_with_the_wigley_catamarans_closed_form_and_is_shifted(self, estimate):
-        """The check values of docs/theory.md: C_W at S/L 0.3 over that of one hull, at Fn 0.4, 0.5 and 0.7."""
+        """Check values of docs/theory/thin-ship.md: C_W at S/L 0.3 over that of one hull, at Fn 0.4, 0.5 and 0.7."""
         design = {"length_m": 1.8, "beam_m": 0.18, "draught_m": 0.1125, "slenderness": 7.116, "separation_ratio": 0.3}
         test = self.own_test(np.array([0.2, 1.0]), [0.008, 0.007], length=1.8, area=0.482)
         for shift in (0, 0.05):

@@ -1,4 +1,4 @@
-"""The interface of a driver. See docs/drivers.md."""
+"""The interface of a driver. See docs/reference/drivers.md."""
 
 from demihull_acquisition.clock import Clock, SampleClock
 from demihull_acquisition.drivers.interface import Block, Cause, DeviceError, Driver, Loss, Setup, Tow

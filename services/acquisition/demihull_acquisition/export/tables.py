@@ -44,7 +44,7 @@ def wake_table(content: Content) -> Iterator[bytes]:
     run, rows = content.run, []
     if not (steps := [step for step in run.rake_steps if step.settled]):
         raise FailedPreconditionError(
-            f"{run.name} has no settled step of a wake rake. See its warnings, and [wake] in docs/rigs.md.",
+            f"{run.name} has no settled step of a wake rake. See its warnings, and [wake] in docs/reference/rigs.md.",
             reason="NO_RAKE_STEPS",
         )
     kinds = {channel.name: channel.kind for channel in run.channels}

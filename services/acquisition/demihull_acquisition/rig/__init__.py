@@ -1,1 +1,1 @@
-"""The rig file: what it may say, and how it is read. See docs/rigs.md."""
+"""The rig file: what it may say, and how it is read. See docs/reference/rigs.md."""

@@ -89,7 +89,9 @@ def _check_wave_cut(rig: Rig, start: float, end: float) -> None:
 def _check_wake(rig: Rig, wake: Wake) -> None:
     able = [each.name for each in rig.devices if driver_class(each.driver, each.name).write is not Driver.write]
     if wake.device not in able:
-        raise BadKeyError("wake.device", f"{wake.device!r} is no device that can switch valves. See docs/drivers.md.")
+        raise BadKeyError(
+            "wake.device", f"{wake.device!r} is no device that can switch valves. See docs/reference/drivers.md."
+        )
     if len(set(wake.valves)) < len(wake.valves):
         raise BadKeyError("wake.valves", "a valve is named twice. Name each once.")
     for number, step in enumerate(wake.steps, 1):

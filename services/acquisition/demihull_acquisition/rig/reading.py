@@ -127,7 +127,7 @@ def _parsed(model: type[_Keys], table: Mapping[str, Any], key: str) -> _Keys:
     elif error["type"] == "missing":
         problem = "it is missing. Add it."
     elif error["type"] in ("model_type", "dict_type"):
-        problem = f"it is {repr(error['input'])[:60]}, but should be a table. See docs/rigs.md."
+        problem = f"it is {repr(error['input'])[:60]}, but should be a table. See docs/reference/rigs.md."
     else:
         rule = re.sub(r"^\w+ (?=should)| after validation", "", error["msg"])
         problem = f"it is {repr(error['input'])[:60]}, but {rule}."

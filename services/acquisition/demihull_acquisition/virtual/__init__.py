@@ -1,1 +1,1 @@
-"""A towing tank that needs no hardware. See docs/drivers.md."""
+"""A towing tank that needs no hardware. See docs/reference/drivers.md."""

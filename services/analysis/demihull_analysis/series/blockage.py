@@ -1,4 +1,4 @@
-"""Corrections to a model's speed for a tank's walls and floor. See docs/analysis-resistance.md, "Blockage"."""
+"""Corrections to a model's speed for a tank's walls and floor. See docs/theory/tank-analysis.md, "Blockage"."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Colman's split of a heeled or yawed model's resistance. See docs/analysis-resistance.md, "Components"."""
+"""Colman's split of a heeled or yawed model's resistance. See docs/theory/tank-analysis.md, "Components"."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""From a model's coefficients to its ship's. See docs/analysis-resistance.md, "Extrapolation"."""
+"""From a model's coefficients to its ship's. See docs/theory/tank-analysis.md, "Extrapolation"."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""1 + k from a resistance test. See docs/analysis-resistance.md, "Form factor"."""
+"""1 + k from a resistance test. See docs/theory/tank-analysis.md, "Form factor"."""
 
 import math
 from dataclasses import dataclass

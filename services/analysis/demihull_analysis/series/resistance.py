@@ -1,4 +1,4 @@
-"""A resistance test, from forces to the ship, with what each doubt adds. See docs/analysis-resistance.md."""
+"""A resistance test, from forces to the ship, with what each doubt adds. See docs/theory/tank-analysis.md."""
 
 import math
 from collections.abc import Callable

@@ -64,7 +64,7 @@ def steady_mean(signal: Signal) -> SteadyMean:
 def uncertainty_of_mean(residuals: Floats) -> float:
     """From the slowest cosines of the residuals, which scatter as the mean does.
 
-    It takes as many as are slower than the noise's own memory. See docs/analysis-runs.md, "Uncertainty".
+    It takes as many as are slower than the noise's own memory. See docs/theory/tank-analysis.md, "Uncertainty".
     """
     count = len(residuals)
     centred = residuals - residuals.mean()

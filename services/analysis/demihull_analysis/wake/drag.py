@@ -1,4 +1,4 @@
-"""The momentum integrals of a wake survey. See docs/analysis-wake.md.
+"""The momentum integrals of a wake survey. See docs/theory/tank-analysis.md.
 
 g is the total head and p the static pressure, each from its value in still water and over ½ρU².
 """

@@ -1,4 +1,4 @@
-"""Fits a channel's modes to longitudinal cuts. See docs/analysis-waves.md, "The fit".
+"""Fits a channel's modes to longitudinal cuts. See docs/theory/tank-analysis.md, "The fit".
 
 High modes have nearly the same wavelength along the tank, and least squares turns noise into large amplitudes that
 cancel. Here each mode has a Gaussian prior, whose variance is the local mean of the fitted spectrum.

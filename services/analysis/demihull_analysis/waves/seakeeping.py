@@ -1,4 +1,4 @@
-"""Responses to regular head waves. See docs/analysis-waves.md, "Regular head waves"."""
+"""Responses to regular head waves. See docs/theory/tank-analysis.md, "Regular head waves"."""
 
 import cmath
 import math

@@ -1,4 +1,4 @@
-"""A tank, and what probes in it can see. See docs/analysis-waves.md, "Placing the probes"."""
+"""A tank, and what probes in it can see. See docs/theory/tank-analysis.md, "Placing the probes"."""
 
 import math
 from collections.abc import Sequence

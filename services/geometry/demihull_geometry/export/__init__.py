@@ -1,4 +1,4 @@
-"""Writes a hull for other programs. See docs/offsets.md, "Export"."""
+"""Writes a hull for other programs. See docs/reference/hulls.md, "Export"."""
 
 from demihull_geometry.export.michlet import michlet_input
 from demihull_geometry.export.sections import offsets_csv

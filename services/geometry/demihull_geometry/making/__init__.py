@@ -1,1 +1,1 @@
-"""Makes hulls from parameters, and new hulls from old ones. See docs/making-hulls.md."""
+"""Makes hulls from parameters, and new hulls from old ones. See docs/theory/hull-geometry.md."""

@@ -1,1 +1,1 @@
-"""Makes a clean outer surface of the triangles in a file. See docs/hulls.md, "Meshes"."""
+"""Makes a clean outer surface of the triangles in a file. See docs/theory/hull-geometry.md, "Meshes"."""

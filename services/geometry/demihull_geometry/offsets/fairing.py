@@ -1,4 +1,4 @@
-"""Fairs sections into a surface: each section first, and then lines along the hull. See docs/offsets.md."""
+"""Fairs sections into a surface: each section first, then lines along the hull. See docs/theory/hull-geometry.md."""
 
 from collections.abc import Sequence
 from dataclasses import replace

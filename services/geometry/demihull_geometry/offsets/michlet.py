@@ -1,4 +1,4 @@
-"""Reads a Michlet case, in.mlt: hulls, their places, the speeds and the water. See docs/offsets.md, "Michlet"."""
+"""Reads a Michlet case, in.mlt: hulls, their places, speeds and water. See docs/reference/hulls.md, "Michlet"."""
 
 import re
 from collections.abc import Mapping, Sequence

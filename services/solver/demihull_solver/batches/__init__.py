@@ -1,1 +1,1 @@
-"""Batches: many cases, checked together and queued as one job. See docs/batches.md."""
+"""Batches: many cases, checked together and queued as one job. See docs/guides/batches.md."""

@@ -1,1 +1,1 @@
-"""The compiled far-field kernel, reached through `demihull_solver.waves`. See docs/theory.md, "numerical method"."""
+"""The compiled far-field kernel, behind `demihull_solver.waves`. See docs/theory/thin-ship.md, "numerical method"."""

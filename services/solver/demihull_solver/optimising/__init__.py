@@ -1,1 +1,1 @@
-"""Searches for the design with the least objective. See docs/optimising.md."""
+"""Searches for the design with the least objective. See docs/guides/batches.md."""

@@ -1,4 +1,4 @@
-"""How far the gain of one design over another can be trusted. See docs/optimising.md, "The gain"."""
+"""How far the gain of one design over another can be trusted. See docs/guides/batches.md, "The gain"."""
 
 from demihull.notices import Notice
 from demihull.v1.batch_pb2 import CaseInputs, CaseOutcome

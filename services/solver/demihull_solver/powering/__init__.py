@@ -1,1 +1,1 @@
-"""From resistance to brake power. See docs/powering.md."""
+"""From resistance to brake power. See docs/theory/powering.md."""

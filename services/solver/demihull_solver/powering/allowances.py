@@ -1,4 +1,4 @@
-"""What trials add to the resistance of the bare hulls. See docs/powering.md, "Resistance on trials"."""
+"""What trials add to the resistance of the bare hulls. See docs/theory/powering.md, "Resistance on trials"."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The constants of the procedure, and their defaults. docs/powering.md gives the source of each."""
+"""The constants of the procedure, and their defaults. docs/reference/power.md gives the source of each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

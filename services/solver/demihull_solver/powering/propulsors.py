@@ -1,4 +1,4 @@
-"""From resistance to thrust and efficiency. See docs/powering.md, "Propellers" and "Waterjets"."""
+"""From resistance to thrust and efficiency. See docs/theory/powering.md, "Propellers" and "Waterjets"."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The speed that a given power reaches, and whether it passes the hump. See docs/powering.md, "Speed reached"."""
+"""The speed that a power reaches, and whether it passes the hump. See docs/theory/powering.md, "Speed reached"."""
 
 from dataclasses import dataclass
 

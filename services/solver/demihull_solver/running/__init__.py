@@ -1,1 +1,1 @@
-"""The default method: a craft free to sink and trim, with its transoms and viscous drag. See docs/default-method.md."""
+"""The default method: a craft free to sink and trim, with transom and viscous drag. See docs/theory/free-running.md."""

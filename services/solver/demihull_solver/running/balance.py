@@ -1,4 +1,4 @@
-"""The vertical force and the pitching moment on a running craft. See docs/default-method.md, "Attitude"."""
+"""The vertical force and the pitching moment on a running craft. See docs/theory/free-running.md, "Attitude"."""
 
 import math
 from functools import cached_property

@@ -10,7 +10,7 @@ CONSTANTS_FILE = Path(__file__).with_name("constants.json")
 
 @dataclass(frozen=True)
 class Constants:
-    """None has a dimension. docs/default-method.md has the equations in which they stand."""
+    """None has a dimension. docs/theory/free-running.md has the equations in which they stand."""
 
     drying_froude: float
     """The transom Froude number around which a transom runs dry."""

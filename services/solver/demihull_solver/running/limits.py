@@ -1,4 +1,4 @@
-"""The default method's own warnings and refusals. docs/default-method.md lists them."""
+"""The default method's own warnings and refusals. docs/reference/predict.md lists them."""
 
 from collections.abc import Iterator
 

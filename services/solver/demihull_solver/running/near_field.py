@@ -1,4 +1,4 @@
-"""The pressure that thin hulls raise on one another and on themselves. See docs/default-method.md, "Near field".
+"""The pressure that thin hulls raise on one another and on themselves. See docs/theory/free-running.md, "Near field".
 
 The water is cut into level layers, and each hull is transformed along x. For each speed, one matrix for each kx then
 gives the pressure in every layer from the beam in every layer, whatever the hulls' attitude.

@@ -1,4 +1,4 @@
-"""The near-field pressure on each hull of a craft, and its forces. See docs/default-method.md, "Near field"."""
+"""The near-field pressure on each hull of a craft, and its forces. See docs/theory/free-running.md, "Near field"."""
 
 import math
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The sources that make a running hull's waves, under each transom model. See docs/default-method.md, "Waves"."""
+"""The sources that make a running hull's waves, under each transom model. See docs/theory/free-running.md, "Waves"."""
 
 import math
 from collections.abc import Sequence

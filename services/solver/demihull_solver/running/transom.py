@@ -1,4 +1,4 @@
-"""How a transom dries, and the hollow behind it. See docs/default-method.md, "Transom"."""
+"""How a transom dries, and the hollow behind it. See docs/theory/free-running.md, "Transom"."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Friction, form and spray. See docs/default-method.md, "Viscous resistance"."""
+"""Friction, form and spray. See docs/theory/free-running.md, "Viscous resistance"."""
 
 import math
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""Resistance and power from main dimensions. See docs/series.md."""
+"""Resistance and power from main dimensions. See docs/theory/series.md."""

@@ -1,4 +1,4 @@
-"""Holtrop and Mennen (1982), and Holtrop's re-analysis (1984). The symbols are theirs. See docs/series.md."""
+"""Holtrop and Mennen (1982), and Holtrop's re-analysis (1984). The symbols are theirs. See docs/theory/series.md."""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Insel's (1990) preliminary method, C_T = (1 + βk) C_F + τ C_W. See docs/series.md, "Insel's method"."""
+"""Insel's (1990) preliminary method, C_T = (1 + βk) C_F + τ C_W. See docs/theory/series.md, "Insel's method"."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""Interpolates a series over speed, separation, slenderness and B/T. See docs/series.md, "Interpolation"."""
+"""Interpolates a series over speed, separation, slenderness and B/T. See docs/theory/series.md, "Interpolation"."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Reads users' tank results: more models for a series, or the design's own demihull. See docs/series.md."""
+"""Reads users' tank results: more models for a series, or the design's own demihull. See docs/reference/power.md."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""The regressions of the VWS Series '89: their file, and their values. See docs/series.md, "Regression files"."""
+"""The regressions of the VWS Series '89: their file and values. See docs/reference/power.md, "Regression files"."""
 
 import re
 from collections.abc import Mapping
@@ -104,7 +104,7 @@ class Hull:
         if missing := [lacking for model in models if (lacking := self._lacking(model))]:
             raise InvalidInputError(
                 f"{TITLE} needs {listed(missing)}, which could not be read from the paper. Type "
-                f"{'it' if len(missing) == 1 else 'them'} into a file as docs/series.md describes, and give it as "
+                f"{'it' if len(missing) == 1 else 'them'} into a file (see docs/reference/power.md), and give it as "
                 "brief.regressions.",
                 reason="REGRESSION_MISSING",
                 field="brief.regressions",

@@ -1,4 +1,4 @@
-"""The Southampton series and Series 64, scaled to the ship. See docs/series.md, "Round-bilge series"."""
+"""The Southampton series and Series 64, scaled to the ship. See docs/theory/series.md, "Round-bilge series"."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The VWS hard-chine catamaran Series '89 (Müller-Graf, Radojčić and Simić 2002). See docs/series.md."""
+"""The VWS hard-chine catamaran Series '89 (Müller-Graf, Radojčić and Simić 2002). See docs/theory/series.md."""
 
 from collections.abc import Collection
 from dataclasses import replace

@@ -1,1 +1,1 @@
-"""The waves that a craft leaves behind, and whether they meet a limit. See docs/wash.md."""
+"""The waves that a craft leaves behind, and whether they meet a limit. See docs/theory/wash.md."""

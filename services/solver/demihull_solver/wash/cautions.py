@@ -1,4 +1,4 @@
-"""Warnings for where a computed wash is weak. docs/wash.md, "Warnings", lists them."""
+"""Warnings for where a computed wash is weak. docs/reference/wash-and-routes.md, "Warnings", lists them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""Limits on the wash, and how near a record comes to them. See docs/routes.md."""
+"""Limits on the wash, and how near a record comes to them. See docs/reference/wash-and-routes.md."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Whether a speed meets the criteria on a leg, and which speeds do. See docs/routes.md."""
+"""Whether a speed meets the criteria on a leg, and which speeds do. See docs/reference/wash-and-routes.md."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence

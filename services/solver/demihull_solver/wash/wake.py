@@ -1,4 +1,4 @@
-"""The elevation of the far-field waves of any hulls at one speed. See docs/wash.md, "Method"."""
+"""The elevation of the far-field waves of any hulls at one speed. See docs/theory/wash.md, "Method"."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

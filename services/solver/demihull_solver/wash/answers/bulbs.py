@@ -1,4 +1,4 @@
-"""CompareBulbs. See docs/bulbs.md."""
+"""CompareBulbs. See docs/guides/wash.md."""
 
 from collections.abc import Callable, Mapping
 
