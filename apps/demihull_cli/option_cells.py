@@ -14,7 +14,7 @@ from demihull.tables.sheet import shown
 
 # By the unit that an option has.
 _QUANTITIES = {"m": "length", "kg": "mass", "kg/m³": "density", "°": "angle"}
-_SPEED_UNITS = ("m/s", "kn", "km/h")
+_SPEED_UNITS = ("m/s", "kn", "km/h", "mph")
 _NUMBER = re.compile(r"\d(?:[\d.,'’\s]*\d)?")
 
 

@@ -7,10 +7,11 @@ from statistics import median_low
 
 import numpy as np
 
+from demihull import units
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import looks_garbled
-from demihull.tables.headers import Column, is_unit, si_factor, squeezed
+from demihull.tables.headers import Column, is_unit, squeezed
 from demihull.tables.numerals import looks_numeric
 from demihull.tables.sheet import Cell, Row, Sheet, shown
 from demihull.tables.writing import FORMULA
@@ -68,9 +69,9 @@ class Table:
     def numbers(self, column: Column, *, quantity: str | None = None, blank: float | None = None) -> Floats:
         """The cells as finite numbers. Empty ones are refused unless `blank` stands in for them.
 
-        With a `quantity` (see `si_factor`), they are converted from the heading's unit to SI.
+        With a `quantity` (see units.py), they are converted from the heading's unit to SI.
         """
-        factor = si_factor(column.unit, quantity) if quantity and column.unit else 1.0
+        factor = units.factor(quantity, column.unit) if quantity and column.unit else 1.0
         if factor is None or (quantity and column.remark):
             raise InvalidInputError(
                 f"{self.sheet.source}: column {column.index + 1}: {shown(column.heading)} has no known unit of "
@@ -101,8 +102,8 @@ def table_in(sheet: Sheet, expected: Collection[str] = ()) -> Table:
     header, rows = sheet.rows[at], sheet.rows[at + 1 :]
     columns = [Column.headed(i, _text(cell, guarded=True)) for i, cell in enumerate(header.cells) if cell != ""]
     if len(rows) > 1 and _is_units(rows[0]):
-        units = rows.pop(0)
-        columns = [_with_unit(column, str(units[column.index])) for column in columns]
+        row_of_units = rows.pop(0)
+        columns = [_with_unit(column, str(row_of_units[column.index])) for column in columns]
     rows = without_notes([row for row in rows if row.filled != header.filled])
     width = columns[-1].index + 1
     for row in rows:

@@ -35,7 +35,7 @@ def changed(tmp_path, example, old, new):
         (TANK, "ramp_m = 8", "ramp_m = 30", "devices.tank.ramp_m: two ramps"),
         (TANK, 'device = "tank"', 'device = "tnak"', "channels.speed.device: there is no device 'tnak'"),
         (TANK, '"resistance"', '"resistence"', "channels.drag.kind: there is no kind 'resistence'. Did you mean"),
-        (TANK, 'unit = "N"', 'unit = "kg"', "channels.drag.unit: 'kg' is no unit of resistance"),
+        (TANK, 'unit = "N"', 'unit = "MN"', "channels.drag.unit: 'MN' is no unit of resistance"),
         (TANK, "gain = 6.0", "gain = 0", "channels.drag.gain: it is 0"),
         (TANK, "gain = 6.0", "gian = 6.0", "channels.drag.gian: there is no such key. Did you mean gain?"),
         (TANK, "y_m = 0.7", "y_m = 700", "channels.probe_1.y_m: it lies outside a tank 3.7 m wide"),
@@ -95,11 +95,11 @@ def test_the_example_of_real_hardware_is_a_good_file():
 def test_the_docs_name_every_key(page):
     from demihull_acquisition.drivers.registry import driver_class
     from demihull_acquisition.rig import sections
-    from demihull_acquisition.rig.kinds import UNITS
+    from demihull_acquisition.rig.kinds import QUANTITIES
 
     drivers = [driver_class(name, "") for name in "labjack modbus nidaqmx replay serial virtual visa".split()]  # noqa: SIM905
     if page == "rigs.md":
-        tables, kinds = [each for each in vars(sections).values() if hasattr(each, "model_fields")], set(UNITS)
+        tables, kinds = [each for each in vars(sections).values() if hasattr(each, "model_fields")], set(QUANTITIES)
     else:
         tables, kinds = [table for driver in drivers for table in (driver.Options, driver.Input)], set()
     quoted = " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs" / "reference" / page).read_text("utf-8")))

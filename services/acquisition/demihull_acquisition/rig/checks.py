@@ -1,8 +1,9 @@
 """The rules of a rig file that span several keys."""
 
+from demihull.units import spellings
 from demihull_acquisition.drivers import Driver
 from demihull_acquisition.drivers.registry import driver_class
-from demihull_acquisition.rig.kinds import HEADS, UNITS
+from demihull_acquisition.rig.kinds import HEADS, QUANTITIES, si_factor
 from demihull_acquisition.rig.parts import Channel, Rig
 from demihull_acquisition.rig.section import BadKeyError
 from demihull_acquisition.rig.sections import Wake
@@ -13,9 +14,9 @@ MOST_SAMPLES_BEFORE_TRIGGER = 3e7
 
 def check_channel(channel: Channel, rate: float) -> None:
     key, keys = f"channels.{channel.name}", channel.keys
-    if (units := UNITS[channel.kind]) and channel.unit not in units:
+    if (quantity := QUANTITIES[channel.kind]) and not si_factor(channel.kind, channel.unit):
         problem = f"{channel.unit!r} is no unit of {channel.kind}" if channel.unit else "it is missing"
-        raise BadKeyError(f"{key}.unit", f"{problem}. Choose from {', '.join(units)}.")
+        raise BadKeyError(f"{key}.unit", f"{problem}. Choose from {', '.join(spellings(quantity))}.")
     if not (channel.unit + channel.raw_unit).isprintable():
         raise BadKeyError(f"{key}.unit", "it holds a character that does not print. Type it again.")
     if keys.gain == 0:

@@ -16,7 +16,7 @@ from demihull.tables.decoding import decode
 from demihull_acquisition.drivers import Driver
 from demihull_acquisition.drivers.registry import driver_class
 from demihull_acquisition.rig.checks import check_channel, check_rig
-from demihull_acquisition.rig.kinds import UNITS
+from demihull_acquisition.rig.kinds import QUANTITIES
 from demihull_acquisition.rig.parts import Channel, Device, Rig
 from demihull_acquisition.rig.section import BadKeyError
 from demihull_acquisition.rig.sections import ChannelKeys, DeviceKeys, RigFile
@@ -93,9 +93,9 @@ def _device(name: str, table: dict[str, Any], file: RigFile) -> Device:
 
 def _channel(name: str, table: dict[str, Any], driver: type[Driver], device: DeviceKeys) -> Channel:
     keys, own = _parsed_with(ChannelKeys, driver.Input, table, f"channels.{name}")
-    if keys.kind not in UNITS:
-        raise BadKeyError(f"channels.{name}.kind", f"there is no kind {keys.kind!r}. {_choices(keys.kind, UNITS)}")
-    unit = keys.unit or ("" if UNITS[keys.kind] else keys.raw_unit or driver.raw_unit)
+    if keys.kind not in QUANTITIES:
+        raise BadKeyError(f"channels.{name}.kind", f"there is no kind {keys.kind!r}. {_choices(keys.kind, QUANTITIES)}")
+    unit = keys.unit or ("" if QUANTITIES[keys.kind] else keys.raw_unit or driver.raw_unit)
     # Another range changes no volts.
     inputs = own.model_dump(exclude_defaults=True, exclude={"range_v"})
     wiring = " ".join([device.driver, keys.device, *(f"{key}={value}" for key, value in sorted(inputs.items()))])

@@ -1,56 +1,16 @@
-"""The units of a tank's instruments, and where a heading has them."""
+"""Finds the unit in the heading of a tank's record."""
 
-import math
 import re
 from itertools import pairwise, product
 
-from demihull.hydro.constants import GRAVITY
-from demihull.tables.headers import normalised, si_factor
+from demihull import units
+from demihull.units import normalised
 
-_POUND_FORCE = 4.4482216152605
-# Beyond those that every table may have.
-_SPELLINGS: dict[str, dict[str, float]] = {
-    "length": {},
-    "time": {
-        "secs second sek": 1.0,
-        "msec millis milliseconds": 1e-3,
-        "us μs micros microseconds": 1e-6,
-        "ns": 1e-9,
-        "min": 60.0,
-        "days": 86400.0,
-    },
-    "speed": {"ms_1 m_s_1 m_per_s": 1.0, "mm_s": 1e-3, "cm_s": 1e-2, "m_min": 1 / 60, "mph": 0.44704},
-    "force": {"mn": 1e-3, "dan": 10.0, "kg": GRAVITY, "g gf grams": GRAVITY / 1e3, "lb lbs": _POUND_FORCE},
-    "moment": {
-        "nm n_m": 1.0,
-        "nmm n_mm": 1e-3,
-        "ncm n_cm": 1e-2,
-        "knm kn_m": 1e3,
-        "kgf_m kg_m": GRAVITY,
-        "lbf_ft lb_ft ft_lb": _POUND_FORCE * 0.3048,
-    },
-    "angle": {"deg degree degrees": 1.0, "rad radians": 180 / math.pi, "mrad": 0.18 / math.pi, "arcmin": 1 / 60},
-    "pressure": {
-        "pa n_m2": 1.0,
-        "hpa mbar": 100.0,
-        "kpa kn_m2": 1e3,
-        "bar": 1e5,
-        "psi": _POUND_FORCE / 0.0254**2,
-        "mmh2o mm_h2o mmwc": GRAVITY,
-        "cmh2o cm_h2o": 10 * GRAVITY,
-        "inh2o in_h2o": 25.4 * GRAVITY,
-    },
-    "frequency": {"hz s_s samples_s": 1.0, "khz ks_s": 1e3},
-    "temperature": {"c degc deg_c celsius": 1.0},
-    "ratio": {"x1000 e3": 1e-3},
-    "signal": {"v volt volts mv mv_v ma counts bits": 1.0},
-}
-_FACTORS = {
-    quantity: {unit: factor for spellings, factor in units.items() for unit in spellings.split()}
-    for quantity, units in _SPELLINGS.items()
-}
+_UNITS = units.keys(
+    "length", "time", "speed", "force", "moment", "angle", "pressure", "frequency", "temperature", "ratio"
+)
+_RAW_UNITS = {"v", "volt", "volts", "mv", "mv_v", "ma", "counts", "bits"}
 _ALSO_WORDS = {"in", "min", "second", "bar", "g"}
-_SHARED = ("length", "time", "speed", "force")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _QUALIFIER = re.compile(
     r"port|stbd|starboard|fore|fwd|aft|bow|stern|left|right|inner|outer|raw|filtered|measured|mean|total|[xyz]|.*\d.*|"
@@ -61,12 +21,11 @@ _WORD_ENDS = re.compile(_CAPITAL.pattern + r"|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Z
 
 def factor_of(unit: str, quantity: str) -> float | None:
     """The SI value of one `unit`, but degrees for an angle. None if it is no unit of that quantity."""
-    key = _key(unit)
-    return _FACTORS[quantity].get(key) or (si_factor(key, quantity) if quantity in _SHARED else None)
+    return units.tank_factor(quantity, _key(unit))
 
 
 def is_unit(text: str) -> bool:
-    return any(factor_of(text, quantity) for quantity in _FACTORS)
+    return (key := _key(text)) in _UNITS or key in _RAW_UNITS
 
 
 def split_heading(heading: str, unit: str = "") -> tuple[tuple[str, ...], str]:
@@ -79,7 +38,7 @@ def split_heading(heading: str, unit: str = "") -> tuple[tuple[str, ...], str]:
             return _words(heading.replace(match[0], " ")), unit or text
     # "Drag_daN" is read as it stands, and only then "DragKgf" as two words.
     for name, count in product((heading, _CAPITAL.sub(" ", heading)), (3, 2, 1)):
-        words = _key(name).split("_")
+        words = units.key(name).split("_")
         if len(words) > count and is_unit(ending := "_".join(words[-count:])):
             tail = r"[\W_]+" + r"[\W_]*".join(map(re.escape, words[-count:])) + r"\W*$"
             return _words(re.sub(tail, "", name, flags=re.I)), unit or ending
@@ -95,7 +54,8 @@ def unit_among(words: tuple[str, ...], quantity: str) -> str:
 
 
 def _key(unit: str) -> str:
-    return normalised(unit.replace("°", " deg").replace("º", " deg"))
+    # No model pulls meganewtons, and loggers write their headings in either case.
+    return "mN" if (key := units.key(unit)) == "mn" else key
 
 
 def _words(name: str) -> tuple[str, ...]:
