@@ -4,8 +4,12 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from demihull.runtime.errors import DemihullError, InvalidInputError, ResourceExhaustedError
 
@@ -45,28 +49,55 @@ def write_output(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Writes the whole file, or leaves what was there."""
     check_output(path)
     try:
-        if path.exists() and not path.is_file():
-            _write(path, data)  # A pipe or a device must not be replaced.
-        else:
-            _replace(Path(os.path.realpath(path)), data)
+        with replacing(path) as file:
+            file.writelines([data] if isinstance(data, bytes) else data)
     except OSError as error:
         raise _failure(path, error) from None
 
 
-def _write(path: Path, data: bytes | Iterable[bytes]) -> None:
-    with path.open("wb") as file:
-        file.writelines([data] if isinstance(data, bytes) else data)
+@contextmanager
+def replacing(path: Path, *, private: bool = False) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is whole and on the disk. Raises OSError.
 
-
-def _replace(path: Path, data: bytes | Iterable[bytes]) -> None:
+    Only its owner can ever read a `private` one. Another keeps the permissions of the file that it replaces.
+    """
+    if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
+        with path.open("wb") as file:
+            yield file
+        return
+    path = Path(os.path.realpath(path))
     draft = path.with_name(f".demihull-{secrets.token_hex(8)}")
     try:
-        _write(draft, data)
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
+        with open(draft, "xb", opener=partial(os.open, mode=0o600 if private else 0o666)) as file:
+            if path.exists() and not private:
+                shutil.copymode(path, draft)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        _rename(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+    sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Or a power cut could take a new file's name. Windows and some file systems refuse."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _rename(draft: Path, path: Path) -> None:
+    # Windows refuses while a reader or a virus scanner has either file open.
+    for pause in (0.01, 0.05, 0.2, 0.7):
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(pause)
+    draft.replace(path)
 
 
 def _same_file(path: Path, other: str | Path) -> bool:

@@ -1,6 +1,5 @@
 """profile.toml: the addresses of a running system."""
 
-import os
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Self
 
 import tomli_w
 
+from demihull.files import replacing
 from demihull.runtime.errors import InvalidInputError
 
 FORMAT_VERSION = 1
@@ -71,6 +71,5 @@ class Profile:
             document["console"] = self.console
         if self.ca_file:
             document["ca_file"] = self.ca_file.name if self.ca_file.parent == path.parent else str(self.ca_file)
-        draft = path.with_name(f".{path.name}.{os.getpid()}")
-        draft.write_text(tomli_w.dumps(document), encoding="utf-8")
-        draft.replace(path)
+        with replacing(path) as file:
+            tomli_w.dump(document, file)

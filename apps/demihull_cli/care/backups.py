@@ -2,7 +2,6 @@
 
 import errno
 import json
-import os
 import sqlite3
 import tempfile
 import zipfile
@@ -15,6 +14,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from demihull import __version__
+from demihull.files import replacing
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, ResourceExhaustedError
 from demihull.runtime.postgres import cause_of
 from demihull.runtime.settings import Settings, make_data_dir
@@ -36,10 +36,11 @@ def back_up(settings: Settings, path: Path) -> int:
             raise InvalidInputError(
                 f"{home}: there is no database to back up. Give the system's --data-dir or --database."
             )
-        draft = Path(scratch) / "draft.zip"
         # It holds every office's work, and the TLS key.
-        draft.touch(0o600)
-        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+        with (
+            replacing(path, private=True) as draft,
+            zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
+        ):
             for file in snapshots:
                 archive.write(file, file.name)
             for file in _other_files(home, path):
@@ -49,9 +50,6 @@ def back_up(settings: Settings, path: Path) -> int:
             manifest = {"format_version": FORMAT_VERSION, "version": __version__, "created": created}
             count = len(archive.namelist())
             archive.writestr(_MANIFEST, json.dumps(manifest))
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-        draft.replace(path)
         return count
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from demihull.files import replacing
 from demihull.runtime.access import tokens
 from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import AlreadyExistsError, FailedPreconditionError
@@ -86,14 +87,12 @@ def certificate(
     if not renew and (public.exists() or private.exists()):
         raise AlreadyExistsError(f"{folder} has a certificate or key already. Give --renew to replace them.")
     pair = self_signed_pair(list(dict.fromkeys([*hosts, "localhost", "127.0.0.1"])), days)
-    drafts = {path.with_name(f".{path.name}.new"): path for path in (public, private)}
     try:
-        for draft, content, mode in zip(drafts, pair, (0o644, 0o600), strict=True):
-            draft.unlink(missing_ok=True)
-            draft.touch(mode)
-            draft.write_bytes(content)
-        for draft, path in drafts.items():
-            draft.replace(path)
+        # Both are written before either is replaced.
+        with replacing(public) as public_file, replacing(private, private=True) as private_file:
+            public_file.write(pair[0])
+            public_file.flush()
+            private_file.write(pair[1])
     except OSError as error:
         raise FailedPreconditionError(f"{folder} cannot be written ({error.strerror}). Check the folder.") from None
     tell(f"Wrote {public} and {private}. Give clients the certificate, and never the key.")

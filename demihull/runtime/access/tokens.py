@@ -1,7 +1,6 @@
 """The file of tokens. It holds each token's hash, and never the token."""
 
 import hashlib
-import os
 import re
 import secrets
 import tomllib
@@ -13,6 +12,7 @@ from pathlib import Path
 
 import tomli_w
 
+from demihull.files import replacing
 from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, NotFoundError
 
@@ -88,12 +88,8 @@ def _editing(path: Path) -> Iterator[list[TokenRecord]]:
             records = read_tokens(path) if path.exists() else []
             yield records
             entries = [{key: value for key, value in asdict(each).items() if value is not None} for each in records]
-            draft = path.with_name(f".{path.name}.new")
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(tomli_w.dumps({"format_version": FORMAT_VERSION, "token": entries}))
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
+            with replacing(path) as file:
+                tomli_w.dump({"format_version": FORMAT_VERSION, "token": entries}, file)
     except OSError as error:
         raise FailedPreconditionError(
             f"{path}: the tokens cannot be written ({error.strerror}), and are unchanged. Check the folder.",

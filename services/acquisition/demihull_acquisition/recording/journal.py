@@ -17,6 +17,7 @@ from typing import BinaryIO
 import numpy as np
 
 from demihull.arrays import Floats
+from demihull.files import sync_folder
 from demihull.runtime.errors import FailedPreconditionError
 
 SIGNATURE = b"demihull run 1\n\0"
@@ -49,12 +50,7 @@ class JournalWriter:
             self.close()
             path.unlink()
             raise
-        if os.name == "posix":
-            # Or a power cut could take the file's name.
-            folder = os.open(path.parent, os.O_RDONLY)
-            with suppress(OSError):
-                os.fsync(folder)
-            os.close(folder)
+        sync_folder(path.parent)
 
     def describe(self, description: bytes) -> None:
         self._append(_frame(_DESCRIPTION, 0, 0, description))

@@ -1,10 +1,11 @@
 import errno
 import os
 import stat
+from pathlib import Path
 
 import pytest
 
-from demihull.files import check_output, write_output
+from demihull.files import check_output, replacing, write_output
 from demihull.runtime.errors import InvalidInputError, ResourceExhaustedError
 
 
@@ -55,3 +56,32 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     with os.fdopen(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write_output(pipe, b"offsets")
         assert reader.read() == b"offsets"
+
+
+def test_the_file_reaches_the_disk_before_it_is_named_and_its_folder_after(drawing, monkeypatch):
+    synced = []
+
+    def note(descriptor):
+        status = os.fstat(descriptor)
+        synced.append(("folder" if stat.S_ISDIR(status.st_mode) else status.st_size, drawing.read_bytes()))
+
+    monkeypatch.setattr(os, "fsync", note)
+    write_output(drawing, b"new")
+    assert synced == [(3, b"a month's work"), ("folder", b"new")]
+
+
+def test_a_private_file_is_never_open_to_others(drawing):
+    drawing.chmod(0o644)
+    with replacing(drawing, private=True) as file:
+        assert stat.S_IMODE(os.fstat(file.fileno()).st_mode) == 0o600
+    assert stat.S_IMODE(drawing.stat().st_mode) == 0o600
+
+
+def test_a_file_that_windows_holds_open_for_a_moment_is_still_replaced(drawing, monkeypatch):
+    def refuse_once(*_):
+        monkeypatch.undo()
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(Path, "replace", refuse_once)
+    write_output(drawing, b"new")
+    assert drawing.read_bytes() == b"new"
