@@ -13,6 +13,7 @@ from demihull.runtime.offices import current_office
 from demihull.v1 import geometry_pb2
 from demihull.v1.design_pb2 import HullVariation
 from demihull.v1.solver_pb2 import PredictRequest
+from demihull.wording import command
 from demihull_solver.problem import Hull
 from demihull_solver.sharing import shared
 
@@ -42,7 +43,9 @@ class HullSource:
                 try:
                     name, hull = self._fetch(placement.hull, *counts)
                 except NotFoundError as error:
-                    raise NotFoundError(error.message, reason=error.reason, field=f"placements[{index}].hull") from None
+                    raise NotFoundError(
+                        error.template, reason=error.reason, field=f"placements[{index}].hull"
+                    ) from None
                 names[placement.hull], hulls[name] = name, hull
             placement.hull = names[placement.hull]
         if variation is None or not variation.ListFields():
@@ -50,7 +53,7 @@ class HullSource:
         if len(hulls) > 1:
             raise InvalidInputError(
                 f"The craft has {len(hulls)} different hulls, and only one kind can be varied. Make the variants with "
-                "`demihull hull make`, and place them in cases.",
+                f"{command('hull make')}, and place them in cases.",
                 reason="HULLS_DIFFER",
                 field="variation",
             )

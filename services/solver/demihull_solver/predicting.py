@@ -11,7 +11,9 @@ from demihull.hydro.constants import GRAVITY
 from demihull.hydro.friction import FrictionLine
 from demihull.hydro.water import STANDARD_SALINITY, STANDARD_TEMPERATURE, WaterProperties, water_properties
 from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.notice_messages import notice_messages
 from demihull.v1 import common_pb2, solver_pb2
+from demihull.wording import named
 from demihull_solver import effort, refusals
 from demihull_solver.attitude_table import AttitudeTable
 from demihull_solver.curve import ResistanceCurve
@@ -84,7 +86,7 @@ class CheckedRequest:
         problem = self._problem
         curve = self._method.solve(threads=threads, checkpoint=checkpoint)
         prediction = solver_pb2.Prediction(
-            warnings=[common_pb2.Notice(code=notice.code, message=notice.message) for notice in curve.warnings],
+            warnings=notice_messages(curve.warnings),
             method=self.method_used,
             transom_model=self.transom_model_used,
             version=__version__,
@@ -119,8 +121,8 @@ def _refuse_running_fields(request: solver_pb2.PredictRequest) -> None:
     for field, _ in request.ListFields():
         if field.name in _RUNNING_FIELDS:
             raise InvalidInputError(
-                f"{field.name} is not for the linear method, which has an open stern and a fixed attitude. Leave it "
-                "out, or use the default method.",
+                f"{named(field.name)} is not for the linear method, which has an open stern and a fixed attitude. "
+                "Leave it out, or use the default method.",
                 reason="FIELD_INVALID",
                 field=field.name,
             )

@@ -7,6 +7,7 @@ import numpy as np
 
 from demihull.hydro.friction import LOWEST_REYNOLDS
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_solver.immersion import FloatingHull, float_hulls
 from demihull_solver.problem import Problem
 
@@ -69,7 +70,7 @@ def refuse_attitudes(problem: Problem) -> None:
         try:
             refuse_arrangement(problem, float_hulls(problem, *table.attitudes[row]))
         except InvalidInputError as error:
-            message = f"measured_attitudes at {table.speeds[row]:.4g} m/s: {error.message}"
+            message = f"{named('measured_attitudes')} at {table.speeds[row]:.4g} m/s: {error.template}"
             raise InvalidInputError(message, reason=error.reason, field="measured_attitudes") from None
 
 

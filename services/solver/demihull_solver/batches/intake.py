@@ -7,6 +7,7 @@ from demihull.runtime.errors import InvalidInputError, NotFoundError
 from demihull.runtime.offices import current_office
 from demihull.runtime.validation import validate
 from demihull.v1.batch_pb2 import Case
+from demihull.wording import quoted
 from demihull_solver.batches.cases import CheckedCase
 from demihull_solver.hull_source import HullSource
 from demihull_solver.jobs.records import NewCase
@@ -34,7 +35,7 @@ class Intake:
             validate(message)
         for name, value in case.numbers.items():
             if math.isnan(value):
-                raise InvalidInputError(f"numbers[{name[:40]!r}] is not a number (NaN). Leave it out.", field="numbers")
+                raise InvalidInputError(f"{quoted(name[:40])} is not a number (NaN). Leave it out.", field="numbers")
         request.queue, request.request_id = False, ""
         checked = CheckedCase(inputs, self._source)
 

@@ -12,6 +12,7 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.status import to_status
 from demihull.v1 import batch_pb2 as pb
 from demihull.v1 import batch_pb2_grpc
+from demihull.wording import named
 from demihull_solver.batches.intake import REFUSALS, Intake
 from demihull_solver.hull_source import HullSource
 from demihull_solver.jobs.messages import batch_of, operation_of, page_bounds
@@ -41,7 +42,10 @@ class BatchServicer(batch_pb2_grpc.BatchServiceServicer):
     def CreateBatch(self, request_iterator: Iterator[pb.CreateBatchRequest], context: _Context) -> Operation:
         first = next(request_iterator, pb.CreateBatchRequest())
         if not first.HasField("header") or not first.case_count:
-            raise InvalidInputError("The first message lacks its header or its case_count. Give both.", field="header")
+            raise InvalidInputError(
+                f"The first message lacks its {named('header')} or its {named('case_count')}. Give both.",
+                field="header",
+            )
         header = first.header
         digest = hashlib.sha256(header.SerializeToString(deterministic=True))
 
@@ -54,8 +58,8 @@ class BatchServicer(batch_pb2_grpc.BatchServiceServicer):
                 yield case
             if count != first.case_count:
                 raise InvalidInputError(
-                    f"case_count is {first.case_count:,}, but {'more' if count > first.case_count else count} came. "
-                    "Nothing was queued: send the batch again.",
+                    f"{named('case_count')} is {first.case_count:,}, but "
+                    f"{'more' if count > first.case_count else count} came. Nothing was queued: send the batch again.",
                     field="case_count",
                 )
 
@@ -64,7 +68,7 @@ class BatchServicer(batch_pb2_grpc.BatchServiceServicer):
                 pass
             if job := self._store.retried(Receipt(header.owner, header.request_id, digest.digest())):
                 return operation_of(job, self._queue)
-            raise InvalidInputError("The batch with this request_id has just been deleted. Send it again.")
+            raise InvalidInputError(f"The batch with this {named('request_id')} has just been deleted. Send it again.")
 
         self._store.refuse_if_full(header.owner, first.case_count)
         with self._store.drafting(header.owner, header.SerializeToString()) as draft, sharing():
@@ -150,7 +154,7 @@ class BatchServicer(batch_pb2_grpc.BatchServiceServicer):
                 yield intake.take(case)
             except REFUSALS as error:
                 raise InvalidInputError(
-                    f"Case {number}: {error.message} Nothing was queued, and CheckBatch lists every bad case.",
+                    f"Case {number}: {error.template} Nothing was queued, and CheckBatch lists every bad case.",
                     reason="CASES_INVALID",
                     field=f"cases[{number - 1}]",
                 ) from None

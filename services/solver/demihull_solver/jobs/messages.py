@@ -5,9 +5,11 @@ import re
 from google.longrunning import operations_pb2
 
 from demihull.runtime.errors import CancelledError, InvalidInputError
+from demihull.runtime.notice_messages import notice_messages
 from demihull.runtime.status import to_status
 from demihull.v1.batch_pb2 import Batch, BatchHeader, Optimisation
 from demihull.v1.solver_pb2 import Prediction, PredictMetadata
+from demihull.wording import named, quoted
 from demihull_solver.jobs.queue import JobQueue
 from demihull_solver.jobs.records import Job, Kind, State
 
@@ -37,8 +39,7 @@ def batch_of(job: Job, queue: JobQueue) -> Batch:
     batch.create_time.FromMilliseconds(round(job.accepted * 1000))
     if job.ended is not None:
         batch.end_time.FromMilliseconds(round(job.ended * 1000))
-    for notice in [] if job.done else queue.hold_ups():
-        batch.warnings.add(code=notice.code, message=notice.message)
+    batch.warnings.extend(notice_messages([] if job.done else queue.hold_ups()))
     return batch
 
 
@@ -84,7 +85,9 @@ def cancellation(job: Job) -> bytes:
 def page_bounds(page_token: str, page_size: int) -> tuple[float, int]:
     """The time or the case's number in the token, or 0, and the size of the page."""
     if page_size < 0:
-        raise InvalidInputError("page_size is negative. Give 0 for the default.", field="page_size")
+        raise InvalidInputError(f"{named('page_size')} is negative. Give 0 for the default.", field="page_size")
     if not re.fullmatch(r"[0-9]{0,9}|[0-9]{1,12}\.[0-9]{1,17}", page_token):
-        raise InvalidInputError("The page token is not ours. Give the last next_page_token.", field="page_token")
+        raise InvalidInputError(
+            f"The page token is not ours. Give the last {quoted('next_page_token')}.", field="page_token"
+        )
     return float(page_token or 0), min(page_size or _DEFAULT_PAGE, _LARGEST_PAGE)

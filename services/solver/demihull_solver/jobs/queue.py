@@ -13,6 +13,7 @@ from demihull.runtime.errors import DemihullError
 from demihull.runtime.metrics import REGISTRY
 from demihull.runtime.settings import Settings
 from demihull.runtime.status import to_status
+from demihull.wording import command
 from demihull_solver.jobs import broker
 from demihull_solver.jobs.leases import MOST_ATTEMPTS, Claim, Leases
 from demihull_solver.jobs.ledger import Ledger
@@ -98,7 +99,7 @@ class JobQueue:
         if self._broker_is_down:
             return [Notice("BROKER_UNREACHABLE", "Redis cannot be reached. Work goes on by itself once it is back.")]
         if not self._is_attended:
-            return [Notice("NO_WORKERS", "No worker is taking work. Start some with `demihull worker`.")]
+            return [Notice("NO_WORKERS", f"No worker is taking work. Start some with {command('worker')}.")]
         return []
 
     @property

@@ -15,6 +15,7 @@ import sqlalchemy as sa
 from demihull.runtime import logs
 from demihull.runtime.errors import AlreadyExistsError, DemihullError, NotFoundError, ResourceExhaustedError
 from demihull.runtime.offices import current_office
+from demihull.wording import command, named
 from demihull_solver.jobs.ledger import Ledger, Transaction
 from demihull_solver.jobs.records import (
     CASE_COLUMNS,
@@ -92,7 +93,7 @@ class JobStore:
         ):
             if digest != receipt.digest.hex():
                 raise AlreadyExistsError(
-                    f"The request_id {receipt.request_id!r} was used for a different request. "
+                    f"The {named('request_id')} {receipt.request_id!r} was used for a different request. "
                     "Give each request its own.",
                     reason="REQUEST_ID_REUSED",
                     field="request_id",
@@ -126,7 +127,7 @@ class JobStore:
                     return job
         what = "operation" if Kind.PREDICTION in kinds else " or ".join(kind.lower() for kind in kinds)
         raise NotFoundError(
-            f"There is no {what} {name[:100]!r}. Give the name that it was queued as, or see `demihull batch list`.",
+            f"There is no {what} {name[:100]!r}. Give the name that it was queued as, or see {command('batch list')}.",
             reason="OPERATION_NOT_FOUND",
             field="name",
         )

@@ -9,6 +9,7 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.validation import validate
 from demihull.v1.batch_pb2 import CaseInputs, OptimiseRequest
 from demihull.v1.design_pb2 import HullVariation
+from demihull.wording import named
 from demihull_solver.batches.cases import CheckedCase
 from demihull_solver.hull_source import HullSource
 
@@ -95,19 +96,21 @@ class DesignSpace:
         for index, variable in enumerate(self._request.variables):
             name, field = variable.name, f"variables[{index}]"
             if name not in (*_ARRANGEMENT, *_SHAPE):
-                raise _refusal(f"{name!r} cannot be optimised. Choose from {', '.join(_ARRANGEMENT + _SHAPE)}.", field)
+                choices = ", ".join(map(named, _ARRANGEMENT + _SHAPE))
+                raise _refusal(f"{name!r} cannot be optimised. Choose from {choices}.", field)
             if name in self._names[:index]:
-                raise _refusal(f"{name} has bounds twice. Keep one pair.", field)
+                raise _refusal(f"{named(name)} has bounds twice. Keep one pair.", field)
             if not variable.lower < variable.upper:
                 raise _refusal(
-                    f"{name} runs from {variable.lower:g} to {variable.upper:g}. Give a low bound, then a higher.",
+                    f"{named(name)} runs from {variable.lower:g} to {variable.upper:g}. "
+                    "Give a low bound, then a higher.",
                     field,
                 )
             if name == "separation_m" and variable.lower <= 0:
-                raise _refusal(f"{name} has a lower bound of {variable.lower:g}. Give one above 0.", field)
+                raise _refusal(f"{named(name)} has a lower bound of {variable.lower:g}. Give one above 0.", field)
             if name in _ARRANGEMENT and (count := len(self._request.start.request.placements)) != 2:
                 raise _refusal(
-                    f"{name} is for a pair of hulls, and the start has {count}. Give it a separation.", field
+                    f"{named(name)} is for a pair of hulls, and the start has {count}. Give it a separation.", field
                 )
             for bound in (variable.lower, variable.upper) if name in _SHAPE else ():
                 validate(HullVariation(**{name: bound}))

@@ -8,7 +8,9 @@ import numpy as np
 
 from demihull.notices import Notice
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
+from demihull.runtime.notice_messages import mentions_in, notice_messages, template_of
 from demihull.v1.batch_pb2 import CaseInputs, Design, Evaluation, Optimisation, OptimiseRequest
+from demihull.wording import named
 from demihull_solver.batches.cases import CheckedCase
 from demihull_solver.hull_source import HullSource
 from demihull_solver.optimising.designs import DesignSpace, evaluation_limit
@@ -49,9 +51,10 @@ def take_turn(
 
     allowed = [evaluation for evaluation in result.history if evaluation.HasField("objective_value")]
     if not allowed:
+        first = result.history[0]
         raise FailedPreconditionError(
             f"All {len(result.history)} designs that were tried are ruled out, the first because: "
-            f"{result.history[0].problem} Change the bounds or the limits.",
+            f"{template_of(first.problem, first.mentions)} Change the bounds or the limits.",
             reason="NO_DESIGN_ALLOWED",
         )
     best = min(allowed, key=lambda evaluation: evaluation.objective_value)
@@ -70,7 +73,7 @@ def _evaluate(space: DesignSpace, values: tuple[float, ...], checkpoint: Callabl
     try:
         outcome = space.case_at(values).solve(checkpoint)
     except InvalidInputError as error:
-        return Evaluation(values=values, problem=error.message)
+        return Evaluation(values=values, problem=error.message, mentions=mentions_in(error.template))
     if not outcome.HasField("objective_value"):
         return Evaluation(values=values, problem="No running equilibrium was found at a speed that counts.")
     return Evaluation(values=values, objective_value=outcome.objective_value)
@@ -105,9 +108,7 @@ def _conclude(result: Optimisation, inputs: CaseInputs) -> None:
             )
     else:
         notices.append(Notice("NO_GAIN_KNOWN", "The start has no answer at a speed that counts, so no gain is given."))
-    for notice in notices:
-        result.warnings.add(code=notice.code, message=notice.message)
-    result.warnings.extend(best.prediction.warnings)
+    result.warnings.extend([*notice_messages(notices), *best.prediction.warnings])
 
 
 def _cautions(result: Optimisation) -> Iterator[Notice]:
@@ -120,5 +121,6 @@ def _cautions(result: Optimisation) -> Iterator[Notice]:
         for side, bound in (("lower", variable.lower), ("upper", variable.upper)):
             if abs(value - bound) < 2e-3 * (variable.upper - variable.lower):
                 yield Notice(
-                    "AT_BOUND", f"{variable.name} is at its {side} bound of {bound:g}. A wider range may give more."
+                    "AT_BOUND",
+                    f"{named(variable.name)} is at its {side} bound of {bound:g}. A wider range may give more.",
                 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_solver.powering.bare import BareResistance
 
 # The VWS Series '89: its parent's demihull and propeller, and the lengths for which its areas are taken as they are.
@@ -65,7 +66,8 @@ def refuse_other_propulsor(given: Mapping[str, Any]) -> None:
         if name in given:
             meant, kind = ("propellers", "waterjets") if waterjets else ("waterjets", "propellers")
             raise InvalidInputError(
-                f"powering.{name} is for {meant}, and the craft has {kind}. Leave it out, or set powering.propulsor.",
+                f"{named(f'powering.{name}')} is for {meant}, and the craft has {kind}. Leave it out, or set "
+                f"{named('powering.propulsor')}.",
                 field=f"powering.{name}",
             )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from demihull.arrays import Floats
 from demihull.hydro.constants import KNOT
 from demihull.notices import Notice
+from demihull.wording import named
 from demihull_solver.powering.allowances import TrialResistance, trial_resistance
 from demihull_solver.powering.bare import BareResistance
 from demihull_solver.powering.constants import Constants
@@ -47,7 +48,7 @@ def assumptions(result: Power, constants: Constants, given: Collection[str]) -> 
         share = result.resistance.air[top] / result.resistance.total[top]
         message = (
             f"The frontal area is taken as {constants.frontal_area_m2:.3g} m², which makes air {share:.0%} of the "
-            f"resistance {at_top}. Give powering.frontal_area_m2."
+            f"resistance {at_top}. Give {named('powering.frontal_area_m2')}."
         )
         notices.append(Notice("FRONTAL_AREA_ASSUMED", message))
     efficiency = f"a propulsive efficiency of {result.propulsion.propulsive_efficiency[top]:.2f} {at_top}"
@@ -56,16 +57,16 @@ def assumptions(result: Power, constants: Constants, given: Collection[str]) -> 
             message = (
                 f"Momentum theory gives {efficiency}, for {constants.propulsor_count} × "
                 f"{constants.nozzle_diameter_m:.3g} m nozzles. Check it against the maker's curves, or give "
-                "powering.propulsive_efficiency."
+                f"{named('powering.propulsive_efficiency')}."
             )
         else:
             message = (
                 f"Propellers as good as the VWS series', {constants.propulsor_count} × "
                 f"{constants.propeller_diameter_m:.3g} m and free of cavitation, give {efficiency}. Once they are "
-                "chosen, give powering.open_water_efficiency."
+                f"chosen, give {named('powering.open_water_efficiency')}."
             )
         notices.append(Notice("EFFICIENCY_ASSUMED", message))
     if not constants.waterjets and "appendage_area_m2" not in given:
-        message = "There is no drag of rudders, shafts or brackets. Give powering.appendage_area_m2."
+        message = f"There is no drag of rudders, shafts or brackets. Give {named('powering.appendage_area_m2')}."
         notices.append(Notice("NO_APPENDAGES", message))
     return notices

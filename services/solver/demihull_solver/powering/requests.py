@@ -11,6 +11,7 @@ from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.notice_messages import notice_messages, notices_of
 from demihull.v1 import common_pb2, powering_pb2, solver_pb2
+from demihull.wording import named
 from demihull_solver.powering.bare import BareResistance
 from demihull_solver.powering.constants import constants_for
 from demihull_solver.powering.measured import ROUNDING, averaged, interpolated
@@ -38,7 +39,9 @@ def power_of(
     bare = _predicted(prediction, "prediction")
     searched = bare if sweep is None else _predicted(sweep, "sweep")
     if (searched.length, searched.volume, searched.water) != (bare.length, bare.volume, bare.water):
-        raise InvalidInputError("sweep is of another craft or water than prediction. Give the same.", field="sweep")
+        raise InvalidInputError(
+            f"{named('sweep')} is of another craft or water than {named('prediction')}. Give the same.", field="sweep"
+        )
     method = method_name(prediction.method)
     warnings = list(notices_of(prediction.warnings))
     curve = _powered(bare, searched, options, method, prediction.water, warnings)
@@ -77,7 +80,7 @@ def power_of_measured(
     if not options.HasField("roughness_allowance"):
         message = (
             "Roughness is added to the measured curve. If the curve has a correlation allowance in it already, set "
-            "powering.roughness_allowance to 0."
+            f"{named('powering.roughness_allowance')} to 0."
         )
         warnings.append(Notice("ROUGHNESS_ADDED", message))
     return _powered(at(wanted), at(speeds), options, "measured", water, warnings)
@@ -126,7 +129,7 @@ def _predicted(prediction: solver_pb2.Prediction, field: str) -> BareResistance:
     sizes = [prediction.reference_length_m, prediction.displacement_kg, len(prediction.placements), len(rows)]
     positive = np.concatenate([table[:, :3].ravel(), sizes, list(vars(water).values())])
     if not (np.isfinite(table).all() and np.isfinite(positive).all() and (positive > 0).all()):
-        raise InvalidInputError(f"{field} is not whole. Give it as Predict returned it.", field=field)
+        raise InvalidInputError(f"{named(field)} is not whole. Give it as Predict returned it.", field=field)
     speeds, resistance, areas, trim, low, high, unbalanced = table.T
     return BareResistance(
         speeds=speeds,

@@ -7,6 +7,7 @@ import numpy as np
 from demihull.arrays import Booleans, Floats
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named, quoted
 from demihull_solver.cautions import at_speeds, has_immersed_transom
 from demihull_solver.problem import Hull, Problem, TransomModel
 from demihull_solver.running.craft import Craft
@@ -28,15 +29,15 @@ def refuse_loading(craft: Craft) -> None:
     problem, (aft, fore) = craft.problem, craft.ends
     if problem.given_lcg is not None and not aft < problem.given_lcg < fore:
         raise InvalidInputError(
-            f"lcg_m is {problem.given_lcg:.4g} m, and the craft reaches from {aft:.4g} to {fore:.4g} m. Give it in "
-            "metres forward of the middle of the waterline.",
+            f"{named('lcg_m')} is {problem.given_lcg:.4g} m, and the craft reaches from {aft:.4g} to {fore:.4g} m. "
+            "Give it in metres forward of the middle of the waterline.",
             reason="FIELD_INVALID",
             field="lcg_m",
         )
     if problem.tow_height is not None and abs(problem.tow_height) > 2 * problem.length:
         raise InvalidInputError(
-            f"tow_height_m is {problem.tow_height:.4g} m, on a waterline of {problem.length:.4g} m. Give it in metres "
-            "above the keel.",
+            f"{named('tow_height_m')} is {problem.tow_height:.4g} m, on a waterline of {problem.length:.4g} m. "
+            "Give it in metres above the keel.",
             reason="FIELD_INVALID",
             field="tow_height_m",
         )
@@ -50,9 +51,9 @@ def refuse_short_table(problem: Problem) -> None:
     if outside.any():
         unit = problem.speeds[0] / problem.froude[0]
         raise InvalidInputError(
-            f"measured_attitudes runs from {least:.4g} to {greatest:.4g} m/s (Froude numbers {least / unit:.3g} to "
-            f"{greatest / unit:.3g}), and {problem.speeds[outside][0]:.4g} m/s is asked for. Ask for speeds within "
-            "it, or add rows.",
+            f"{named('measured_attitudes')} runs from {least:.4g} to {greatest:.4g} m/s (Froude numbers "
+            f"{least / unit:.3g} to {greatest / unit:.3g}), and {problem.speeds[outside][0]:.4g} m/s is asked for. "
+            "Ask for speeds within it, or add rows.",
             reason="SPEED_OUT_OF_RANGE",
             field="measured_attitudes",
         )
@@ -83,8 +84,9 @@ def running_cautions(problem: Problem, unbalanced: Booleans, past_top: Floats) -
     if problem.transom_model in (TransomModel.SOURCE, TransomModel.APPENDAGE):
         yield Notice(
             "TRANSOM_DRAG_OMITTED",
-            f"With the transom model `{problem.transom_model.value}` the stern is closed and has no drag of its own, "
-            "so the total is too low. Use the default, or give a form factor that holds that drag, such as Molland's.",
+            f"With the transom model {quoted(problem.transom_model.value)} the stern is closed and has no drag of its "
+            "own, so the total is too low. Use the default, or give a form factor that holds that drag, such as "
+            "Molland's.",
         )
     elif (problem.form_factor or 1.0) > _MOST_PLAIN_FORM_FACTOR:
         yield Notice(

@@ -9,6 +9,7 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1 import series_pb2, solver_pb2
+from demihull.wording import named
 from demihull_solver.hull_source import HullSource
 from demihull_solver.powering.bare import volumetric_unit_speed
 from demihull_solver.powering.constants import Constants
@@ -87,7 +88,7 @@ class Brief:
         for name in ("depth_m", "width_m"):
             if self.water.HasField(name):
                 raise InvalidInputError(
-                    f"This method is for deep, open water, and water.{name} is set.",
+                    f"This method is for deep, open water, and {named(f'water.{name}')} is set.",
                     reason="NOT_APPLICABLE",
                     field=f"water.{name}",
                 )
@@ -130,7 +131,9 @@ class Brief:
         options, theory = self.message.insel, None
         if from_theory:
             if self.design.hull_count == 1:
-                raise InvalidInputError("A monohull has no τ. Give design.separation_m.", reason="NOT_APPLICABLE")
+                raise InvalidInputError(
+                    f"A monohull has no τ. Give {named('design.separation_m')}.", reason="NOT_APPLICABLE"
+                )
             theory = theoretical_interference(self.design, self._lines())
         return InselInputs(
             form_factor=_optional(options, "form_factor"),
@@ -147,7 +150,8 @@ class Brief:
     def _measured(self, given: dict[str, Any]) -> Design:
         for name in given.keys() - _NOT_ON_THE_LINES:
             raise InvalidInputError(
-                f"design.{name} is measured on the lines. Leave it out, or leave the lines out.", field=f"design.{name}"
+                f"{named(f'design.{name}')} is measured on the lines. Leave it out, or leave the lines out.",
+                field=f"design.{name}",
             )
         places = self.message.placements
         hulls = [self._hulls.described(name) for name in {place.hull for place in places}]

@@ -10,9 +10,11 @@ from demihull import __version__, method_names
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
 from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.notice_messages import mentions_in
 from demihull.runtime.validation import validate
 from demihull.speed_sweep import sweep_request
 from demihull.v1 import powering_pb2, series_pb2, solver_pb2
+from demihull.wording import command, named
 from demihull_solver.hull_source import HullSource
 from demihull_solver.powering import requests
 from demihull_solver.powering.constants import refuse_other_propulsor
@@ -44,7 +46,9 @@ class _Comparison:
     def of_lines(self, method: solver_pb2.Method.ValueType, compared: series_pb2.ComparedMethod) -> None:
         brief = self._request.brief
         if not brief.placements:
-            raise InvalidInputError("This method needs the lines. Give a hull's file, or make one with `hull make`.")
+            raise InvalidInputError(
+                f"This method needs the lines. Give a hull's file, or make one with {command('hull make')}."
+            )
         request = solver_pb2.PredictRequest()
         request.CopyFrom(self._request.prediction_settings)
         for name in ("placements", "speeds_m_s", "froude_numbers", "water", "spectrum_count"):
@@ -78,7 +82,7 @@ class _Comparison:
         is_short = method == series_pb2.SERIES_METHOD_VWS89
         if method == series_pb2.SERIES_METHOD_INSEL and not brief.message.insel.ByteSize():
             raise InvalidInputError(
-                "With everything from the series, this is the Southampton method. Give insel.demihull_test."
+                f"With everything from the series, this is the Southampton method. Give {named('insel.demihull_test')}."
             )
         if is_short and "waterjets" in brief.constants:
             raise InvalidInputError("The short method has the series' propellers in it, and this craft has waterjets.")
@@ -117,7 +121,7 @@ class _Comparison:
         validate(request)
         checked = CheckedRequest(request, self._hulls.hulls_of(request))
         if checked.nominal_seconds > _MOST_SECONDS:
-            raise InvalidInputError("This is more than a minute's work. Give fewer speeds, or use `demihull power`.")
+            raise InvalidInputError(f"This is more than a minute's work. Give fewer speeds, or use {command('power')}.")
         return checked.solve(checkpoint=self._checkpoint)
 
 
@@ -155,4 +159,5 @@ def compare(
             compared.applies = True
         except InvalidInputError as error:
             compared.reason = error.message
+            compared.mentions.extend(mentions_in(error.template))
     return result

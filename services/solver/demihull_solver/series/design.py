@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 
 # Each product of powers is 1.
 _RELATIONS: tuple[dict[str, float], ...] = (
@@ -58,10 +59,10 @@ class Design:
 
     def need(self, method: str, *names: str) -> tuple[float, ...]:
         """These particulars, or a refusal that names all that are unknown."""
-        if missing := [_label(name) for name in names if getattr(self, name) is None]:
+        if missing := [_field(name) for name in names if getattr(self, name) is None]:
             raise InvalidInputError(
-                f"{method} needs {listed(missing)}. Give {'it' if len(missing) == 1 else 'them'}, or particulars from "
-                f"which {'it follows' if len(missing) == 1 else 'they follow'}.",
+                f"{method} needs {listed(list(map(named, missing)))}. Give {'it' if len(missing) == 1 else 'them'}, "
+                f"or particulars from which {'it follows' if len(missing) == 1 else 'they follow'}.",
                 reason="PARTICULAR_MISSING",
                 field=missing[0],
             )
@@ -76,24 +77,24 @@ def completed(design: Design) -> Design:
     for relation in _RELATIONS:
         if relation.keys() <= known.keys() and abs(math.log(product := _product(relation, known))) > _AGREEMENT:
             name, power = next(iter(relation.items()))
-            others = listed([_label(other) for other in relation if other != name])
+            others = listed([named(_field(other)) for other in relation if other != name])
             raise InvalidInputError(
-                f"{_label(name)} is {known[name]:.4g}, but {others} make it "
+                f"{named(_field(name))} is {known[name]:.4g}, but {others} make it "
                 f"{known[name] * product ** (-1 / power):.4g}. Leave one of them out.",
                 reason="PARTICULARS_DISAGREE",
-                field=_label(name),
+                field=_field(name),
             )
     if known.get("block_coefficient", 0) > 1 + _AGREEMENT:
         raise InvalidInputError(
-            f"design.displacement_kg needs a block coefficient of {known['block_coefficient']:.3g}, which is over 1. "
-            "Check it, and the length, beam and draught.",
+            f"{named('design.displacement_kg')} needs a block coefficient of {known['block_coefficient']:.3g}, which "
+            "is over 1. Check it, and the length, beam and draught.",
             reason="PARTICULARS_DISAGREE",
             field="design.displacement_kg",
         )
     if known.get("separation_m", math.inf) <= known.get("beam_m", 0):
         raise InvalidInputError(
-            f"design.separation_m is {known['separation_m']:.4g} m, and the hulls are {known['beam_m']:.4g} m wide, so "
-            "they overlap. Give the distance between their centrelines, in metres.",
+            f"{named('design.separation_m')} is {known['separation_m']:.4g} m, and the hulls are "
+            f"{known['beam_m']:.4g} m wide, so they overlap. Give the distance between their centrelines, in metres.",
             reason="HULLS_OVERLAP",
             field="design.separation_m",
         )
@@ -116,5 +117,5 @@ def _product(relation: dict[str, float], known: dict[str, Any]) -> float:
     return float(math.prod(known[name] ** power for name, power in relation.items() if name in known))
 
 
-def _label(name: str) -> str:
+def _field(name: str) -> str:
     return f"design.{_FIELDS.get(name, name)}"

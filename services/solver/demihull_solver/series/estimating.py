@@ -8,6 +8,7 @@ from demihull.hydro.constants import GRAVITY, KNOT
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.notice_messages import notice_messages
 from demihull.v1 import series_pb2
+from demihull.wording import named
 from demihull_solver.powering.bare import BareResistance, volumetric_unit_speed
 from demihull_solver.powering.constants import Constants, constants_for
 from demihull_solver.powering.messages import add_points, power_curve, reach_of, speed_reached
@@ -44,7 +45,8 @@ def estimate_design(method: Method, brief: Brief) -> series_pb2.DesignEstimate:
         for name in brief.constants.keys() - OF_THE_SPEED_REACHED:
             field = "powering.propulsor" if name == "waterjets" else f"powering.{name}"
             raise InvalidInputError(
-                f"The short method has the series' own allowances and propellers in it. Leave out {field}.", field=field
+                f"The short method has the series' own allowances and propellers in it. Leave out {named(field)}.",
+                field=field,
             )
     result = estimated(method, brief, applied, speeds)
     # What was given is echoed to the last digit.
@@ -61,7 +63,7 @@ def _refuse_unused(method: Method, brief: series_pb2.DesignBrief) -> None:
     for field in [*given, *(f"insel.{field.name}" for field, _ in brief.insel.ListFields())]:
         users = _USED_BY.get(field) or _USED_BY.get(field.partition(".")[0], ("",))
         if not name.startswith(users):
-            raise InvalidInputError(f"{field} has no part in the method {name}. Leave it out.", field=field)
+            raise InvalidInputError(f"{named(field)} has no part in the method {name}. Leave it out.", field=field)
 
 
 def speed_refusal(applied: AppliedMethod, speed: float) -> InvalidInputError:

@@ -9,6 +9,7 @@ from demihull.arrays import Floats
 from demihull.hydro.water import WaterProperties
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_solver.powering.measured import interpolated
 from demihull_solver.series.design import Design
 from demihull_solver.series.interpolation import Interpolation
@@ -101,10 +102,14 @@ def _from_the_series(
     """The series' hull alone and as a catamaran, each only if something is wanted of it."""
     is_catamaran = design.hull_count == 2
     of_pair = {
-        "insel.viscous_interference_factor": is_catamaran and inputs.viscous_interference is None,
+        named("insel.viscous_interference_factor"): is_catamaran and inputs.viscous_interference is None,
         "τ from theory": is_catamaran and inputs.theory is None,
     }
-    of_one = {"insel.demihull_test": inputs.test is None, "insel.form_factor": inputs.form_factor is None, **of_pair}
+    of_one = {
+        named("insel.demihull_test"): inputs.test is None,
+        named("insel.form_factor"): inputs.form_factor is None,
+        **of_pair,
+    }
     wanted = of_one
     try:
         alone = interpolation(series, design, MONOHULL) if any(of_one.values()) else None
@@ -112,8 +117,7 @@ def _from_the_series(
         together = interpolation(series, design, design.separation_ratio or 0) if any(of_pair.values()) else None
     except InvalidInputError as error:
         instead = ", ".join(name for name, lacking in wanted.items() if lacking)
-        message = f"{error.message} {TITLE} does without it if given: {instead}."
-        raise InvalidInputError(message, reason=error.reason, field=error.field) from None
+        raise error.reworded(f"{error.template} {TITLE} does without it if given: {instead}.") from None
     return alone, together
 
 
@@ -122,7 +126,7 @@ def _cautions(froude: Floats, wave: Floats, from_theory: bool) -> tuple[Notice, 
     if (wave < 0).any():
         message = (
             f"The demihull's wave resistance comes out below 0 at Froude number {froude[wave < 0].max():.3g}, so the "
-            "form factor is too large there. Lower insel.form_factor."
+            f"form factor is too large there. Lower {named('insel.form_factor')}."
         )
         notices.append(Notice("FORM_FACTOR_TOO_LARGE", message))
     if from_theory and froude.min() < _TRUSTED_THEORY:

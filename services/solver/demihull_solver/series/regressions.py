@@ -12,6 +12,7 @@ from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import read_table
 from demihull.tables.headers import squeezed
+from demihull.wording import named
 from demihull_solver.powering.measured import interpolated
 from demihull_solver.series.design import listed
 from demihull_solver.series.method import out_of_range, within
@@ -105,7 +106,7 @@ class Hull:
             raise InvalidInputError(
                 f"{TITLE} needs {listed(missing)}, which could not be read from the paper. Type "
                 f"{'it' if len(missing) == 1 else 'them'} into a file (see docs/reference/power.md), and give it as "
-                "brief.regressions.",
+                f"{named('brief.regressions')}.",
                 reason="REGRESSION_MISSING",
                 field="brief.regressions",
             )

@@ -10,6 +10,7 @@ from demihull.hydro.constants import GRAVITY
 from demihull.hydro.water import WaterProperties
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_solver.powering.bare import volumetric_unit_speed
 from demihull_solver.powering.propulsors import Interaction
 from demihull_solver.series.design import Design
@@ -97,7 +98,7 @@ def _member(regressions: Regressions, design: Design) -> tuple[Hull, float]:
         raise InvalidInputError(f"{TITLE} is for catamarans, and this is a monohull.", reason="NOT_APPLICABLE")
     if design.deadrise_deg is None:
         raise InvalidInputError(
-            f"{TITLE} is for hard-chine hulls. If this is one, give design.deadrise_deg.",
+            f"{TITLE} is for hard-chine hulls. If this is one, give {named('design.deadrise_deg')}.",
             reason="PARTICULAR_MISSING",
             field="design.deadrise_deg",
         )

@@ -7,6 +7,7 @@ import numpy as np
 from demihull.hydro.dispersion import TRANSCRITICAL
 from demihull.hydro.wash_measures import wavelength
 from demihull.notices import Notice
+from demihull.wording import quoted
 from demihull_solver import cautions
 from demihull_solver.immersion import float_hulls
 from demihull_solver.problem import Problem, TransomModel
@@ -36,7 +37,7 @@ def of_craft(problem: Problem, *, is_linear: bool) -> Iterator[Notice]:
     if not any(cautions.has_immersed_transom(placed.hull) for placed in problem.hulls):
         return
     if is_linear or problem.transom_model is not TransomModel.HOLLOW:
-        choice = "the linear method" if is_linear else f"the transom model `{problem.transom_model.value}`"
+        choice = "the linear method" if is_linear else f"the transom model {quoted(problem.transom_model.value)}"
         yield Notice(
             "TRANSOM_WASH_LOW",
             f"With {choice}, the waves behind a transom may be too low, as they are for the Southampton models. Use "

@@ -71,7 +71,7 @@ def _with_bulb(bare: WashCraft, name: str, hulls_of: HullsOf, index: int) -> Was
     try:
         hulls = hulls_of(request)
     except NotFoundError as error:
-        raise NotFoundError(error.message, reason=error.reason, field=field) from None
+        raise NotFoundError(error.template, reason=error.reason, field=field) from None
     (plain,), (bulbous,) = bare.hulls.values(), hulls.values()
     if abs(bulbous.length / plain.length - 1) > _SAME_LENGTH or abs(bulbous.volume / plain.volume - 1) > _SAME_VOLUME:
         raise InvalidInputError(

@@ -127,7 +127,7 @@ def within_craft() -> Iterator[None]:
     try:
         yield
     except (InvalidInputError, NotFoundError) as error:
-        raise type(error)(error.message, reason=error.reason, field=f"craft.{error.field}".rstrip(".")) from None
+        raise type(error)(error.template, reason=error.reason, field=f"craft.{error.field}".rstrip(".")) from None
 
 
 def axis_of(message: wash_pb2.EvenAxis) -> Axis:

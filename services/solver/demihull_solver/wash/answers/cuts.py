@@ -9,6 +9,7 @@ from demihull.hydro.wash_measures import decay_exponent, energy_per_crest_length
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.notice_messages import notice_messages
 from demihull.v1 import wash_pb2
+from demihull.wording import named
 from demihull_solver.wash import cautions, places
 from demihull_solver.wash.answers.craft import WashCraft, axis_of, refuse_count
 from demihull_solver.wash.records import Summary, record_along, transverse_cut, whole_record
@@ -71,7 +72,9 @@ class _Survey:
         lines = {"x_m": self._cut_ys, "time_s": request.probe_y_m, "y_m": request.transverse_cut_x_m}
         for field, each in lines.items():
             if getattr(request, field).count and not each:
-                raise InvalidInputError(f"{field} is given, but no cut or probe that uses it. Give one.", field=field)
+                raise InvalidInputError(
+                    f"{named(field)} is given, but no cut or probe that uses it. Give one.", field=field
+                )
         count = len(speeds) * sum(map(len, lines.values()))
         refuse_count(count, MOST_LINES, "cuts and probes over all its speeds", "Give fewer, or fewer speeds.")
         self._craft.refuse_work(len(speeds), "Give fewer speeds.")

@@ -5,6 +5,7 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.batch_pb2 import Objective
+from demihull.wording import named
 from demihull_solver.predicting import CheckedRequest
 from demihull_solver.problem import Problem
 from demihull_solver.wash import places
@@ -18,10 +19,12 @@ def wash_seconds(objective: Objective, problem: Problem) -> float:
     """The work that the objective's wash adds to a case. Refuses a distance that is missing, needless or dry."""
     is_wash, distance = objective.quantity == Objective.QUANTITY_WASH_HEIGHT, objective.wash_distance_m
     if is_wash and not distance:
-        raise InvalidInputError(f"{_FIELD} is missing. Give the distance from the track, in metres.", field=_FIELD)
+        raise InvalidInputError(
+            f"{named(_FIELD)} is missing. Give the distance from the track, in metres.", field=_FIELD
+        )
     if distance and not is_wash:
         raise InvalidInputError(
-            f"{_FIELD} is for the objective wash-height. Choose that, or leave it out.", field=_FIELD
+            f"{named(_FIELD)} is for the objective wash-height. Choose that, or leave it out.", field=_FIELD
         )
     if not is_wash:
         return 0.0

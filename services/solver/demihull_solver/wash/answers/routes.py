@@ -143,11 +143,11 @@ def _naming(title: str, field: str) -> Iterator[None]:
     try:
         yield
     except InvalidInputError as error:
-        raise InvalidInputError(f"{title}: {error.message}", reason=error.reason, field=field) from None
+        raise InvalidInputError(f"{title}: {error.template}", reason=error.reason, field=field) from None
 
 
 def _titled(title: str, notices: Iterable[Notice]) -> list[Notice]:
-    return [Notice(notice.code, f"{title}: {notice.message}") for notice in notices]
+    return [Notice(notice.code, f"{title}: {notice.template}") for notice in notices]
 
 
 def _as_bands(bands: Sequence[Band]) -> list[wash_pb2.SpeedBand]:
