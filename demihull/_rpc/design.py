@@ -1,5 +1,7 @@
 """The client of the hull design service."""
 
+from typing import Any
+
 from demihull.runtime.channels import Connection
 from demihull.v1 import design_pb2, design_pb2_grpc
 from demihull.v1.geometry_pb2 import GetHullGridRequest, Hull, HullGrid
@@ -9,18 +11,19 @@ class DesignClient:
     """Makes hulls, and new hulls from stored ones. Reach it as `Client.design`.
 
     Arguments are the fields of the requests in design.proto. `name` is a hull's name, "hulls/…", or its alias.
+    A `temporary` hull is held in the service's memory, and not stored.
     """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._stub = design_pb2_grpc.HullDesignServiceStub(connection.channel)
 
-    def make_wigley(self, *, length_m: float, beam_m: float | None = None, draught_m: float | None = None) -> Hull:
+    def make_wigley(
+        self, *, length_m: float, beam_m: float | None = None, draught_m: float | None = None, temporary: bool = False
+    ) -> Hull:
         """Unless given, L/B is 10 and B/T is 1.6."""
         form = design_pb2.WigleyForm()
-        return self._make(
-            design_pb2.MakeHullRequest(length_m=length_m, beam_m=beam_m, draught_m=draught_m, wigley=form)
-        )
+        return self._make(length_m=length_m, beam_m=beam_m, draught_m=draught_m, wigley=form, temporary=temporary)
 
     def make_npl(
         self,
@@ -29,10 +32,11 @@ class DesignClient:
         length_m: float | None = None,
         beam_m: float | None = None,
         draught_m: float | None = None,
+        temporary: bool = False,
     ) -> Hull:
         """A `model`, such as "5b", settles whichever of the length, L/B and B/T are not given."""
         form = design_pb2.NplForm(model=model)
-        return self._make(design_pb2.MakeHullRequest(length_m=length_m, beam_m=beam_m, draught_m=draught_m, npl=form))
+        return self._make(length_m=length_m, beam_m=beam_m, draught_m=draught_m, npl=form, temporary=temporary)
 
     def make_round_bilge(
         self,
@@ -44,6 +48,7 @@ class DesignClient:
         prismatic_coefficient: float,
         lcb_percent: float,
         transom_area_ratio: float | None = None,
+        temporary: bool = False,
     ) -> Hull:
         """A transom form fitted to these particulars. The LCB is in per cent of the length, forward of midships."""
         form = design_pb2.RoundBilgeForm(
@@ -52,9 +57,7 @@ class DesignClient:
             lcb_percent=lcb_percent,
             transom_area_ratio=transom_area_ratio,
         )
-        return self._make(
-            design_pb2.MakeHullRequest(length_m=length_m, beam_m=beam_m, draught_m=draught_m, round_bilge=form)
-        )
+        return self._make(length_m=length_m, beam_m=beam_m, draught_m=draught_m, round_bilge=form, temporary=temporary)
 
     def make_hard_chine(
         self,
@@ -64,12 +67,11 @@ class DesignClient:
         draught_m: float,
         deadrise_deg: float,
         transom_draught_m: float | None = None,
+        temporary: bool = False,
     ) -> Hull:
         """A form with one chine, and this deadrise from the transom to midships."""
         form = design_pb2.HardChineForm(deadrise_deg=deadrise_deg, transom_draught_m=transom_draught_m)
-        return self._make(
-            design_pb2.MakeHullRequest(length_m=length_m, beam_m=beam_m, draught_m=draught_m, hard_chine=form)
-        )
+        return self._make(length_m=length_m, beam_m=beam_m, draught_m=draught_m, hard_chine=form, temporary=temporary)
 
     def transform_hull(
         self,
@@ -87,6 +89,7 @@ class DesignClient:
         keep_volume: bool = False,
         prismatic_coefficient: float | None = None,
         lcb_percent: float | None = None,
+        temporary: bool = False,
     ) -> Hull:
         """A copy with up to three other sizes, and with its sections shifted to another C_P or LCB."""
         request = design_pb2.TransformHullRequest(
@@ -103,6 +106,7 @@ class DesignClient:
             keep_volume=keep_volume,
             prismatic_coefficient=prismatic_coefficient,
             lcb_percent=lcb_percent,
+            temporary=temporary,
         )
         with self._connection.call() as call:
             return self._stub.TransformHull(request, **call)
@@ -116,6 +120,7 @@ class DesignClient:
         height_m: float | None = None,
         axis_height_m: float | None = None,
         fairing_length_m: float | None = None,
+        temporary: bool = False,
     ) -> Hull:
         """A copy with a bulb, at the same waterline. By default the bulb is circular and rests on the baseline."""
         request = design_pb2.AddBulbRequest(
@@ -125,6 +130,7 @@ class DesignClient:
             height_m=height_m,
             axis_height_m=axis_height_m,
             fairing_length_m=fairing_length_m,
+            temporary=temporary,
         )
         with self._connection.call() as call:
             return self._stub.AddBulb(request, **call)
@@ -157,6 +163,6 @@ class DesignClient:
         with self._connection.call() as call:
             return self._stub.GetVariantGrid(design_pb2.GetVariantGridRequest(grid=grid, variation=variation), **call)
 
-    def _make(self, request: design_pb2.MakeHullRequest) -> Hull:
+    def _make(self, **fields: Any) -> Hull:
         with self._connection.call() as call:
-            return self._stub.MakeHull(request, **call)
+            return self._stub.MakeHull(design_pb2.MakeHullRequest(**fields), **call)

@@ -1,8 +1,10 @@
 """The client of the geometry service."""
 
+import io
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -14,10 +16,16 @@ from demihull.hull_grid import HullGrid
 from demihull.runtime.channels import Connection
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1 import geometry_pb2, geometry_pb2_grpc
+from demihull.wording import named
 
 _CHUNK_BYTES = 2**20
 _COMPANION_BYTES = 2 * 2**20
 _COMPANION_NAME = re.compile(r"useroff([1-9]|1[0-6])\.csv", re.IGNORECASE)
+# All in doubles: nothing is rounded, and the service sees a corner that is no whole number.
+_PLY_HEADER = (
+    "ply\nformat binary_little_endian 1.0\nelement vertex {}\nproperty double x\nproperty double y\n"
+    "property double z\nelement face {}\nproperty list uchar double vertex_indices\nend_header\n"
+)
 _EXPORT_FORMATS = {
     "stl": geometry_pb2.EXPORT_FORMAT_STL,
     "csv": geometry_pb2.EXPORT_FORMAT_CSV,
@@ -26,14 +34,21 @@ _EXPORT_FORMATS = {
 
 
 class GeometryClient:
-    """Imports, describes and keeps hulls. `name` is a hull's name, "hulls/…", or its alias."""
+    """Imports, describes and keeps hulls. `name` is a hull's name, "hulls/…", or its alias.
+
+    A `temporary` hull is held in the service's memory, and not stored.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._stub = geometry_pb2_grpc.GeometryServiceStub(connection.channel)
 
     def import_hull(
-        self, path: str | os.PathLike[str], options: geometry_pb2.ImportOptions | None = None
+        self,
+        path: str | os.PathLike[str],
+        options: geometry_pb2.ImportOptions | None = None,
+        *,
+        temporary: bool = False,
     ) -> geometry_pb2.ImportHullResponse:
         """Uploads a file, and with a Michlet case any useroffN.csv that lies beside it."""
         path = Path(path)
@@ -45,19 +60,53 @@ class GeometryClient:
                     size_bytes=path.stat().st_size if path.is_file() else None,
                     options=options,
                     companions=_companions(path),
+                    temporary=temporary,
                 )
-                with self._connection.call() as call:
-                    return self._stub.ImportHull(_upload(header, file), **call)
+                return self._import(header, file)
         except OSError as error:
             raise InvalidInputError(
                 f"{error.filename or path}: the file cannot be read ({error.strerror}). Check its path.",
                 reason="FILE_UNREADABLE",
             ) from None
 
-    def reimport_hull(self, name: str, options: geometry_pb2.ImportOptions) -> geometry_pb2.ImportHullResponse:
+    def import_offsets(
+        self,
+        x: ArrayLike,
+        z: ArrayLike,
+        y: ArrayLike,
+        options: geometry_pb2.ImportOptions | None = None,
+        *,
+        temporary: bool = False,
+    ) -> geometry_pb2.ImportHullResponse:
+        """Half-breadths y[station, height]. Unless `options` differ: metres, x forward, z up, afloat at z = 0."""
+        x, z = _given(x, "x", None), _given(z, "z", None)
+        y = _given(y, "y", len(x), len(z))
+        points = np.column_stack([np.repeat(x, len(z)), np.tile(z, len(x)), y.ravel()]).tolist()
+        table = "x,z,y\n" + "".join("{!r},{!r},{!r}\n".format(*point) for point in points)
+        return self._import(_array_header("offsets", options, temporary), io.BytesIO(table.encode()))
+
+    def import_mesh(
+        self,
+        vertices: ArrayLike,
+        triangles: ArrayLike,
+        options: geometry_pb2.ImportOptions | None = None,
+        *,
+        temporary: bool = False,
+    ) -> geometry_pb2.ImportHullResponse:
+        """Vertices, [n, 3], and triangles, [m, 3], counted from 0. The defaults are those of `import_offsets`."""
+        vertices, triangles = _given(vertices, "vertices", None, 3), _given(triangles, "triangles", None, 3)
+        faces = np.empty(len(triangles), [("count", "u1"), ("corners", "<f8", 3)])
+        faces["count"], faces["corners"] = 3, triangles
+        ply = _PLY_HEADER.format(len(vertices), len(faces)).encode() + vertices.astype("<f8").tobytes()
+        return self._import(_array_header("mesh", options, temporary), io.BytesIO(ply + faces.tobytes()))
+
+    def reimport_hull(
+        self, name: str, options: geometry_pb2.ImportOptions, *, temporary: bool = False
+    ) -> geometry_pb2.ImportHullResponse:
         """A stored hull at another draught or scale, as a hull of its own."""
+        request = geometry_pb2.ReimportHullRequest(name=name, options=options, temporary=temporary)
         with self._connection.call() as call:
-            return self._stub.ReimportHull(geometry_pb2.ReimportHullRequest(name=name, options=options), **call)
+            return self._stub.ReimportHull(request, **call)
 
     def get_hull(self, name: str) -> geometry_pb2.Hull:
         with self._connection.call() as call:
@@ -133,6 +182,10 @@ class GeometryClient:
         with self._connection.call() as call:
             self._stub.DeleteHull(geometry_pb2.DeleteHullRequest(name=name), **call)
 
+    def _import(self, header: geometry_pb2.ImportHeader, file: BinaryIO) -> geometry_pb2.ImportHullResponse:
+        with self._connection.call() as call:
+            return self._stub.ImportHull(_upload(header, file), **call)
+
 
 def grid_of(message: geometry_pb2.HullGrid) -> HullGrid:
     """The message's tables as arrays."""
@@ -148,6 +201,24 @@ def grid_of(message: geometry_pb2.HullGrid) -> HullGrid:
 
 def _floats(values: ArrayLike) -> Floats:
     return np.array(values, dtype=np.float64)
+
+
+def _given(values: ArrayLike, name: str, *shape: int | None) -> Floats:
+    """A caller's array. None in `shape` stands for any length."""
+    with suppress(TypeError, ValueError):
+        array = _floats(values)
+        if all(n in (None, found) for n, found in zip(shape, array.shape, strict=True)) and np.isfinite(array).all():
+            return array
+    wanted = ", ".join("n" if n is None else str(n) for n in shape)
+    raise InvalidInputError(
+        f"Give {named(name)} as an array of finite numbers, of shape [{wanted}].", reason="ARRAY_INVALID", field=name
+    )
+
+
+def _array_header(name: str, options: geometry_pb2.ImportOptions | None, temporary: bool) -> geometry_pb2.ImportHeader:
+    stated = geometry_pb2.ImportOptions(units="m", bow="+x", up="z", waterline=0)
+    stated.MergeFrom(options or geometry_pb2.ImportOptions())
+    return geometry_pb2.ImportHeader(file_name=name, options=stated, temporary=temporary)
 
 
 def _upload(header: geometry_pb2.ImportHeader, file: BinaryIO) -> Iterator[geometry_pb2.ImportHullRequest]:

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.metrics import count_lookups
@@ -24,25 +25,26 @@ class Intake:
         self._turn = threading.Semaphore(_AT_ONCE)
 
     def import_file(self, upload: Upload) -> ImportHullResponse:
-        key = upload.key
-        response = self._store.recall_import(key)
+        key, temporary = upload.key, upload.header.temporary
+        response = self._store.recall_import(key, temporary=temporary)
         count_lookups("imports", hits=response is not None, misses=response is None)
         if response is not None:
             return response
         with self._turn:
             # The same upload may have been read during the wait.
-            if (response := self._store.recall_import(key)) is None:
+            if (response := self._store.recall_import(key, temporary=temporary)) is None:
                 response = self._read(upload)
                 self._store.keep_import(key, response)
         return response
 
-    def reimport(self, name: str, options: ImportOptions) -> ImportHullResponse:
+    def reimport(self, name: str, options: ImportOptions, temporary: bool) -> ImportHullResponse:
         hull, skin = self._store.hull(name), self._store.skin(name)
         warnings = messages.lasting_warnings(hull, refloated=options.HasField("flotation"))
         # The checks are made again, at the new waterline.
         warnings = tuple(warning for warning in warnings if warning.code not in soundness.CODES)
         with self._turn, blaming(hull.alias or hull.display_name):
-            return self._stored(craft_of_skin(skin, messages.options_of(options), warnings), hull.display_name)
+            craft = craft_of_skin(skin, messages.options_of(options), warnings)
+            return self._kept(craft, hull.display_name, temporary)
 
     def _read(self, upload: Upload) -> ImportHullResponse:
         # The readers are slow to import, and a file that was seen before needs none.
@@ -54,19 +56,20 @@ class Intake:
         if not is_michlet(data, file_name):
             raw = read_mesh(data, file_name) or read_offsets(data, file_name)
             with blaming(upload.file_name):
-                return self._stored(craft_of(raw, options), upload.file_name)
+                return self._kept(craft_of(raw, options), upload.file_name, upload.header.temporary)
 
         case = read_michlet(data, file_name, {each.file_name: each.content for each in upload.header.companions})
         with blaming(upload.file_name):
             craft = craft_of_case([(hull.surface, hull.x, hull.y) for hull in case.hulls], options)
-            response = self._stored(craft, upload.file_name)
+            response = self._kept(craft, upload.file_name, upload.header.temporary)
         response.speeds_m_s.extend(case.speeds)
         water = Water(density_kg_m3=case.density, kinematic_viscosity_m2_s=case.viscosity, depth_m=case.depth)
         response.water.CopyFrom(water)
         return response
 
-    def _stored(self, craft: Craft, display_name: str) -> ImportHullResponse:
-        hulls = [self._store.add(h.skin, display_name, warnings=h.warnings, notes=h.notes) for h in craft.hulls]
+    def _kept(self, craft: Craft, display_name: str, temporary: bool) -> ImportHullResponse:
+        add = partial(self._store.add, display_name=display_name, temporary=temporary)
+        hulls = [add(hull.skin, warnings=hull.warnings, notes=hull.notes) for hull in craft.hulls]
         placements = [Placement(hull=hulls[place.hull].name, x_m=place.x, y_m=place.y) for place in craft.places]
         return ImportHullResponse(hulls=hulls, placements=placements)
 
@@ -77,4 +80,4 @@ def blaming(source: str) -> Iterator[None]:
     try:
         yield
     except InvalidInputError as error:
-        raise InvalidInputError(f"{source}: {error.message}", reason=error.reason, field=error.field) from None
+        raise error.reworded(f"{source}: {error.template}") from None

@@ -5,19 +5,18 @@ from contextlib import contextmanager
 
 import grpc
 
-from demihull.runtime.database import open_database
 from demihull.runtime.serving import Service
 from demihull.runtime.settings import Settings
 from demihull.v1 import design_pb2_grpc, geometry_pb2_grpc
 from demihull_geometry.making.servicer import DesignServicer
 from demihull_geometry.servicer import GeometryServicer
-from demihull_geometry.store import SCHEMA, HullStore
+from demihull_geometry.store import HullStore
 
 
 @contextmanager
-def open_service(settings: Settings) -> Iterator[Service]:
-    engine = open_database(settings, SCHEMA)
-    store = HullStore(engine)
+def open_service(settings: Settings, *, create_database: bool = False) -> Iterator[Service]:
+    """It fails at once on a bad database. One that is not there yet waits for a hull, unless `create_database`."""
+    store = HullStore(settings, create_database=create_database)
 
     def register(server: grpc.Server) -> None:
         geometry_pb2_grpc.add_GeometryServiceServicer_to_server(GeometryServicer(store), server)
@@ -26,4 +25,4 @@ def open_service(settings: Settings) -> Iterator[Service]:
     try:
         yield Service(("demihull.v1.GeometryService", "demihull.v1.HullDesignService"), register)
     finally:
-        engine.dispose()
+        store.close()

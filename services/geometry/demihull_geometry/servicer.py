@@ -33,7 +33,7 @@ class GeometryServicer(geometry_pb2_grpc.GeometryServiceServicer):
         return self._intake.import_file(receive(request_iterator))
 
     def ReimportHull(self, request: pb.ReimportHullRequest, context: _Context) -> pb.ImportHullResponse:
-        return self._intake.reimport(request.name, request.options)
+        return self._intake.reimport(request.name, request.options, request.temporary)
 
     def GetHull(self, request: pb.GetHullRequest, context: _Context) -> pb.Hull:
         return self._store.hull(request.name)

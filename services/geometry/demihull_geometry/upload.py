@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 
 from demihull import __version__
@@ -20,8 +21,9 @@ class Upload:
     @property
     def key(self) -> str:
         """The same for uploads that this release reads alike."""
-        digest = hashlib.sha256(self.data).hexdigest()
-        return f"{__version__} {digest} {hashlib.sha256(self.header.SerializeToString(deterministic=True)).hexdigest()}"
+        digest, header = hashlib.sha256(self.data).hexdigest(), copy(self.header)
+        header.temporary = False
+        return f"{__version__} {digest} {hashlib.sha256(header.SerializeToString(deterministic=True)).hexdigest()}"
 
 
 def receive(requests: Iterator[ImportHullRequest]) -> Upload:

@@ -46,20 +46,8 @@ class DesignServicer(design_pb2_grpc.HullDesignServiceServicer):
         self._variant_grid = lru_cache(_VARIANT_GRIDS_KEPT)(self._make_variant_grid)
 
     def MakeHull(self, request: pb.MakeHullRequest, context: _Context) -> Hull:
-        size = _size(request)
-        check_proportions(*size)
-        match request.WhichOneof("form"):
-            case "wigley":
-                return self._store.add(wigley.wigley(*size), "Wigley")
-            case "npl":
-                is_model = not (request.HasField("beam_m") or request.HasField("draught_m"))
-                return self._store.add(npl.npl(*size), f"NPL {request.npl.model.strip() if is_model else 'form'}")
-            case "round_bilge":
-                return self._round_bilge(size, request.round_bilge)
-            case _:
-                form = request.hard_chine
-                skin = hard_chine(*size, deadrise_deg=form.deadrise_deg, transom_draught=form.transom_draught_m or None)
-                return self._store.add(skin, f"Hard chine, {form.deadrise_deg:g}° deadrise")
+        skin, title, notes = _made(request)
+        return self._store.add(skin, title, notes=notes, temporary=request.temporary)
 
     def TransformHull(self, request: pb.TransformHullRequest, context: _Context) -> Hull:
         parent = self._store.hull(request.name)
@@ -67,13 +55,13 @@ class DesignServicer(design_pb2_grpc.HullDesignServiceServicer):
         targets = _targets(request, sizes_of(skin))
         prismatic = request.prismatic_coefficient or None
         lcb_percent = request.lcb_percent if request.HasField("lcb_percent") else None
-        if all(field.name in ("name", "keep_volume") for field, _ in request.ListFields()):
+        if all(field.name in ("name", "keep_volume", "temporary") for field, _ in request.ListFields()):
             raise InvalidInputError(
                 "The variant does not differ from its parent. Give a size, a prismatic coefficient or an LCB.",
                 reason="NOTHING_TO_CHANGE",
             )
         skin = scale_to(shift_sections(skin, prismatic=prismatic, lcb_percent=lcb_percent), targets)
-        return self._derived(skin, parent, "varied")
+        return self._derived(skin, parent, "varied", request.temporary)
 
     def AddBulb(self, request: pb.AddBulbRequest, context: _Context) -> Hull:
         parent = self._store.hull(request.name)
@@ -85,7 +73,7 @@ class DesignServicer(design_pb2_grpc.HullDesignServiceServicer):
             axis_height=request.axis_height_m if request.HasField("axis_height_m") else None,
             fairing_length=request.fairing_length_m or None,
         )
-        return self._derived(skin, parent, "with a bulb")
+        return self._derived(skin, parent, "with a bulb", request.temporary)
 
     def MeasureBulb(self, request: pb.MeasureBulbRequest, context: _Context) -> pb.BulbParameters:
         hull = self._store.hull(request.name)
@@ -121,21 +109,40 @@ class DesignServicer(design_pb2_grpc.HullDesignServiceServicer):
         answer.hull.hydrostatics.CopyFrom(hydrostatics_message(hydrostatics(skin)))
         return answer.SerializeToString()
 
-    def _round_bilge(self, size: tuple[float, float, float], form: pb.RoundBilgeForm) -> Hull:
-        ratio = form.transom_area_ratio or default_transom_area_ratio(form.prismatic_coefficient, form.lcb_percent)
-        skin = round_bilge(
-            *size,
-            block=form.block_coefficient,
-            prismatic=form.prismatic_coefficient,
-            lcb_percent=form.lcb_percent,
-            transom_area_ratio=ratio,
-        )
-        assumed = Notice("TRANSOM_ASSUMED", f"No transom was given, so it is {ratio:.2f} of the largest section.")
-        return self._store.add(skin, "Round bilge", notes=[] if form.transom_area_ratio else [assumed])
-
-    def _derived(self, skin: Skin, parent: Hull, change: str) -> Hull:
+    def _derived(self, skin: Skin, parent: Hull, change: str, temporary: bool = False) -> Hull:
         """Doubts about the parent are doubts about its child."""
-        return self._store.add(skin, _title(parent, change), warnings=notices_of(parent.warnings))
+        return self._store.add(skin, _title(parent, change), warnings=notices_of(parent.warnings), temporary=temporary)
+
+
+def _made(request: pb.MakeHullRequest) -> tuple[Skin, str, list[Notice]]:
+    """The skin, its title and notes."""
+    size = _size(request)
+    check_proportions(*size)
+    match request.WhichOneof("form"):
+        case "wigley":
+            return wigley.wigley(*size), "Wigley", []
+        case "npl":
+            is_model = not (request.HasField("beam_m") or request.HasField("draught_m"))
+            return npl.npl(*size), f"NPL {request.npl.model.strip() if is_model else 'form'}", []
+        case "round_bilge":
+            return _round_bilge(size, request.round_bilge)
+        case _:
+            form = request.hard_chine
+            skin = hard_chine(*size, deadrise_deg=form.deadrise_deg, transom_draught=form.transom_draught_m or None)
+            return skin, f"Hard chine, {form.deadrise_deg:g}° deadrise", []
+
+
+def _round_bilge(size: tuple[float, float, float], form: pb.RoundBilgeForm) -> tuple[Skin, str, list[Notice]]:
+    ratio = form.transom_area_ratio or default_transom_area_ratio(form.prismatic_coefficient, form.lcb_percent)
+    skin = round_bilge(
+        *size,
+        block=form.block_coefficient,
+        prismatic=form.prismatic_coefficient,
+        lcb_percent=form.lcb_percent,
+        transom_area_ratio=ratio,
+    )
+    assumed = Notice("TRANSOM_ASSUMED", f"No transom was given, so it is {ratio:.2f} of the largest section.")
+    return skin, "Round bilge", [] if form.transom_area_ratio else [assumed]
 
 
 def _title(parent: Hull, change: str) -> str:
