@@ -16,8 +16,8 @@ import psutil
 from demihull.client import Client, catamaran
 from demihull.v1.batch_pb2 import Case, CaseInputs, OptimiseRequest, Variable
 from demihull.v1.solver_pb2 import PredictRequest
-from demihull_solver.hull_source import HullSource
-from demihull_solver.predicting import CheckedRequest
+from demihull_solver.rpc.hull_source import HullSource
+from demihull_solver.rpc.prediction.requests import CheckedRequest
 from tests.running_system import RunningSystem, eventually
 
 HULL = Path(__file__).parent.parent / "examples" / "ferry-demihull.csv"

@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.timing import best_seconds
 from demihull.hydro.constants import GRAVITY
-from demihull_solver.linear import LinearMethod
-from demihull_solver.problem import PlacedHull, Problem
-from demihull_solver.running.method import RunningMethod
-from demihull_solver.waves import Waterway
+from demihull_solver.methods.free_running.method import FreeRunningMethod
+from demihull_solver.methods.linear.method import LinearMethod
+from demihull_solver.methods.problem import PlacedHull, Problem
+from demihull_solver.waves.resistance import Waterway
 from validation.hulls import tank_hulls
 
 
@@ -26,16 +26,16 @@ def run() -> None:
         "17 speeds, held at rest": replace(curve, sinkage=0.0, trim=0.0),
         "50,000 speeds, deep and open": sweep,
     }
-    rivals = {name: lambda problem=problem: RunningMethod(problem).solve() for name, problem in problems.items()}
+    rivals = {name: lambda problem=problem: FreeRunningMethod(problem).solve() for name, problem in problems.items()}
     seconds = best_seconds({"linear": lambda: LinearMethod(curve).solve(), **rivals}, rounds=3)
     print("  A catamaran of model 5b at S/L 0.3, from Fn 0.2 to 1.0. The target for 17 speeds is 2 s.")
     for name, problem in problems.items():
-        foreseen, times = RunningMethod(problem).nominal_seconds(), seconds[name] / seconds["linear"]
+        foreseen, times = FreeRunningMethod(problem).nominal_seconds(), seconds[name] / seconds["linear"]
         print(f"  {name:30} {seconds[name]:6.3f} s, foreseen {foreseen:6.3f} s, {times:5.0f} × the linear method's 17")
 
-    whole = RunningMethod(sweep).solve()
+    whole = FreeRunningMethod(sweep).solve()
     picked = np.arange(411, len(sweep.speeds), 997)
-    alone = RunningMethod(replace(sweep, speeds=sweep.speeds[picked])).solve()
+    alone = FreeRunningMethod(replace(sweep, speeds=sweep.speeds[picked])).solve()
     misses = [
         np.abs(getattr(whole, name)[picked] / getattr(alone, name) - 1).max() for name in ("total", "wave_pattern")
     ]

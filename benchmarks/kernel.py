@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.baseline import baseline_resistance
 from benchmarks.timing import best_seconds
 from demihull.arrays import Floats
-from demihull_solver.waves import PlacedSheet, SourceSheet, Waterway, wave_resistance
+from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway, wave_resistance
 from tests.closed_forms import WIGLEY, resistance
 
 WATERWAYS = {"deep": Waterway(), "finite depth": Waterway(0.4), "channel": Waterway(1.85, 3.7)}

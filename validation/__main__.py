@@ -4,7 +4,7 @@ import argparse
 import sys
 from dataclasses import asdict
 
-from demihull_solver.running.evidence import EVIDENCE_FILE
+from demihull_solver.methods.free_running.evidence import EVIDENCE_FILE
 from validation.bands import evidence_of
 from validation.folds import fit_all, write_json
 from validation.hulls import DTMB_FILE, tank_hulls

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from demihull.arrays import Floats
-from demihull_solver.problem import TransomModel
-from demihull_solver.running.evidence import Evidence, band_name, proportions
+from demihull_solver.methods.free_running.evidence import Evidence, band_name, proportions
+from demihull_solver.methods.problem import TransomModel
 from validation.fitting import FAMILY_WEIGHTS
 from validation.running import Outcome
 from validation.trials import ATHENA, SINKAGE, TOTAL, TRIM

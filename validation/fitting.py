@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from demihull.arrays import Booleans, Floats
-from demihull_solver.running.constants import Constants
+from demihull_solver.methods.free_running.constants import Constants
 from validation.running import Outcome
 from validation.trials import ATHENA, PATTERN, SERIES_64, SINKAGE, SOUTHAMPTON, TOTAL, TRIM, WIGLEY, Trial
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, Literal
 
-from demihull_solver.running.constants import CONSTANTS_FILE, Constants, fitted_constants
+from demihull_solver.methods.free_running.constants import CONSTANTS_FILE, Constants, fitted_constants
 from validation.fitting import FAMILY_WEIGHTS, Fit
 from validation.running import Outcome
 from validation.trials import SOUTHAMPTON, Trial

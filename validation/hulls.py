@@ -13,8 +13,8 @@ from demihull.v1.common_pb2 import Placement
 from demihull.v1.geometry_pb2 import ImportOptions
 from demihull.v1.solver_pb2 import PredictRequest
 from demihull_geometry.service import open_service
-from demihull_solver.hull_source import HullSource
-from demihull_solver.problem import Hull
+from demihull_solver.methods.problem import Hull
+from demihull_solver.rpc.hull_source import HullSource
 from validation.tables import ROOT, column, read_rows
 
 ATHENA_LENGTH, ATHENA_DRAUGHT, _ATHENA_HALF_BEAM = 5.69, 0.183, 0.418

@@ -9,13 +9,13 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
 from demihull.hydro.water import water_properties
-from demihull_solver.linear import LinearMethod
-from demihull_solver.problem import Hull, PlacedHull, Problem
-from demihull_solver.running.method import RunningMethod
-from demihull_solver.spectrum import ModeSpectrum
+from demihull_solver.methods.free_running.method import FreeRunningMethod
+from demihull_solver.methods.linear.method import LinearMethod
+from demihull_solver.methods.problem import Hull, PlacedHull, Problem
 from demihull_solver.wash.synthesis import Axis
 from demihull_solver.wash.wake import Wake
-from demihull_solver.waves import Waterway
+from demihull_solver.waves.resistance import Waterway
+from demihull_solver.waves.spectrum import ModeSpectrum
 from validation.folds import constants_without
 from validation.hulls import DTMB_FILE, DTMB_LENGTH
 from validation.tables import column, read_rows
@@ -51,13 +51,13 @@ def insel_harmonics(hull: Hull) -> tuple[Harmonics, dict[str, Harmonics]]:
     speeds = np.array([INSEL_FROUDE * math.sqrt(GRAVITY * hull.length)])
     problem = Problem((PlacedHull(hull),), speeds, _INSEL_TANK, water, spectrum_count=1)
 
-    def harmonics(method: LinearMethod | RunningMethod) -> Harmonics:
+    def harmonics(method: LinearMethod | FreeRunningMethod) -> Harmonics:
         spectrum, even = method.solve().spectra[0], slice(0, 2 * len(rows), 2)
         assert isinstance(spectrum, ModeSpectrum)
         angles = np.degrees(spectrum.modes.waves.angle)
         return Harmonics(angles[even], spectrum.amplitudes[even], spectrum.resistance[even])
 
-    default = RunningMethod(problem, constants_without(WIGLEY))
+    default = FreeRunningMethod(problem, constants_without(WIGLEY))
     return measured, {DEFAULT: harmonics(default), LINEAR: harmonics(LinearMethod(problem))}
 
 
@@ -81,7 +81,10 @@ class CutMatch:
 def dtmb_cuts(hull: Hull) -> Iterator[CutMatch]:
     speed = DTMB_FROUDE * math.sqrt(GRAVITY * DTMB_LENGTH)
     problem = Problem((PlacedHull(hull),), np.array([speed]), water=water_properties(15.0, 0.0))
-    methods: dict[str, LinearMethod | RunningMethod] = {DEFAULT: RunningMethod(problem), LINEAR: LinearMethod(problem)}
+    methods: dict[str, LinearMethod | FreeRunningMethod] = {
+        DEFAULT: FreeRunningMethod(problem),
+        LINEAR: LinearMethod(problem),
+    }
     wakes = {name: Wake(each.sources(speed), speed, problem.waterway, hull.length) for name, each in methods.items()}
     bow = hull.length / 2
     for name, wake in wakes.items():

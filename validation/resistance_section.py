@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from demihull_solver.problem import TransomModel
-from demihull_solver.running.evidence import Evidence, band_name
+from demihull_solver.methods.free_running.evidence import Evidence, band_name
+from demihull_solver.methods.problem import TransomModel
 from validation.bands import COVERAGE
 from validation.hulls import WIGLEY_LENGTH
 from validation.page import markdown_table, signed

@@ -8,8 +8,8 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.hydro.friction import friction_coefficient
-from demihull_solver.linear import LinearMethod
-from demihull_solver.problem import TransomModel
+from demihull_solver.methods.linear.method import LinearMethod
+from demihull_solver.methods.problem import TransomModel
 from validation.folds import fold_constants, held_out
 from validation.running import Outcome
 from validation.tables import read_rows

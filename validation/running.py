@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 
 from demihull.arrays import Floats
-from demihull_solver.problem import Attitude, TransomModel
-from demihull_solver.running.constants import Constants
-from demihull_solver.running.craft import Craft
-from demihull_solver.running.point import Runner
+from demihull_solver.methods.free_running.constants import Constants
+from demihull_solver.methods.free_running.hull_rows import HullRows
+from demihull_solver.methods.free_running.point import PointSolver
+from demihull_solver.methods.problem import Attitude, TransomModel
 from validation.trials import PATTERN, TOTAL, Trial
 
 
@@ -31,7 +31,7 @@ class Outcome:
         attitudes: Sequence[Attitude] | None = None,
     ) -> Self:
         """The attitudes are solved unless they are given."""
-        runner = Runner(Craft.of(replace(trial.problem, transom_model=model)), constants, trial.field)
+        runner = PointSolver(HullRows.of(replace(trial.problem, transom_model=model)), constants, trial.field)
         speeds = trial.problem.speeds.tolist()
         if attitudes is None:
             found = [runner.attitude(speed) for speed in speeds]

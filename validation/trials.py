@@ -10,10 +10,10 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
 from demihull.hydro.water import WaterProperties, water_properties
-from demihull_solver.problem import Hull, PlacedHull, Problem
-from demihull_solver.running.craft import Craft
-from demihull_solver.running.pressure import CraftField
-from demihull_solver.waves import Waterway
+from demihull_solver.methods.free_running.hull_rows import HullRows
+from demihull_solver.methods.free_running.pressure import CraftField
+from demihull_solver.methods.problem import Hull, PlacedHull, Problem
+from demihull_solver.waves.resistance import Waterway
 from validation.hulls import ATHENA_LENGTH, DTMB_LENGTH
 from validation.tables import Rows, column, read_rows
 
@@ -60,7 +60,7 @@ class Trial:
 
     @cached_property
     def field(self) -> CraftField:
-        return CraftField(Craft.of(self.problem))
+        return CraftField(HullRows.of(self.problem))
 
     @property
     def unit_force(self) -> Floats:

@@ -9,8 +9,8 @@ import psutil
 from demihull.client import catamaran
 from demihull.v1.batch_pb2 import Batch, Case, CaseInputs
 from demihull.v1.solver_pb2 import METHOD_LINEAR, PredictRequest
-from demihull_solver.hull_source import HullSource
-from demihull_solver.predicting import CheckedRequest
+from demihull_solver.rpc.hull_source import HullSource
+from demihull_solver.rpc.prediction.requests import CheckedRequest
 from tests.running_system import eventually
 
 

@@ -6,7 +6,7 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from demihull_solver.running.constants import CONSTANTS_FILE, Constants, fitted_constants
+from demihull_solver.methods.free_running.constants import CONSTANTS_FILE, Constants, fitted_constants
 from validation import page
 from validation.fitting import FAMILY_WEIGHTS
 from validation.folds import held_out

@@ -97,7 +97,7 @@ def _installation() -> str:
 
 
 def _kernel() -> str:
-    from demihull_solver.waves import PlacedSheet, SourceSheet, Waterway, wave_resistance
+    from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway, wave_resistance
 
     # Wigley's hull at Fn 0.5, whose C_W is known from its closed-form amplitude.
     length, beam, draught, area, coefficient = 1.8, 0.18, 0.1125, 0.482082, 4.51725e-3

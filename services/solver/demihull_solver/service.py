@@ -17,18 +17,18 @@ from demihull.v1 import (
     wash_pb2_grpc,
     work_pb2_grpc,
 )
-from demihull_solver.batches.servicer import BatchServicer
-from demihull_solver.hull_source import HullSource
-from demihull_solver.jobs.operations import OperationsServicer
+from demihull_solver.jobs.monitor import QueueMonitor
 from demihull_solver.jobs.queue import JobQueue
-from demihull_solver.jobs.work import WorkServicer
-from demihull_solver.overview.servicer import QueueServicer
-from demihull_solver.overview.watch import Watch
-from demihull_solver.powering.servicer import PoweringServicer
-from demihull_solver.series.servicer import SeriesServicer
-from demihull_solver.servicer import SolverServicer
+from demihull_solver.rpc.batches.servicer import BatchServicer
+from demihull_solver.rpc.hull_source import HullSource
+from demihull_solver.rpc.powering.servicer import PoweringServicer
+from demihull_solver.rpc.prediction.servicer import SolverServicer
+from demihull_solver.rpc.queue.operations import OperationsServicer
+from demihull_solver.rpc.queue.servicer import QueueServicer
+from demihull_solver.rpc.queue.work import WorkServicer
+from demihull_solver.rpc.series.servicer import SeriesServicer
+from demihull_solver.rpc.wash.servicer import WashServicer
 from demihull_solver.warm_up import warm_up
-from demihull_solver.wash.answers.servicer import WashServicer
 
 _SOLVER = "demihull.v1.SolverService"
 _POWERING = ("demihull.v1.PoweringService", "demihull.v1.SeriesService")
@@ -41,7 +41,7 @@ def open_service(settings: Settings) -> Iterator[Service]:
     with ExitStack() as stack:
         hulls = stack.enter_context(closing(HullSource(settings.geometry_address)))
         queue = stack.enter_context(closing(JobQueue(settings))) if settings.broker_url else None
-        watch = stack.enter_context(closing(Watch(queue.ledger))) if queue else None
+        monitor = stack.enter_context(closing(QueueMonitor(queue.ledger))) if queue else None
 
         def register(server: grpc.Server) -> None:
             solver_pb2_grpc.add_SolverServiceServicer_to_server(SolverServicer(hulls, queue), server)
@@ -52,8 +52,8 @@ def open_service(settings: Settings) -> Iterator[Service]:
                 operations_pb2_grpc.add_OperationsServicer_to_server(OperationsServicer(queue), server)
                 batch_pb2_grpc.add_BatchServiceServicer_to_server(BatchServicer(hulls, queue), server)
                 work_pb2_grpc.add_WorkServiceServicer_to_server(WorkServicer(queue), server)
-            if queue and watch:
-                queue_pb2_grpc.add_QueueServiceServicer_to_server(QueueServicer(queue, watch), server)
+            if queue and monitor:
+                queue_pb2_grpc.add_QueueServiceServicer_to_server(QueueServicer(queue, monitor), server)
 
         if queue:
             warm_up()

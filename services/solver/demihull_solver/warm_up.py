@@ -7,8 +7,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from demihull_solver.kernel.compiling import announcing_compilation
-from demihull_solver.spectrum import wave_spectra
-from demihull_solver.waves import PlacedSheet, SourceSheet, Waterway, wave_resistance
+from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway, wave_resistance
+from demihull_solver.waves.spectrum import wave_spectra
 
 
 def warm_up() -> None:

@@ -7,7 +7,7 @@ import pytest
 
 from demihull.client import DesignBrief, InvalidInputError, MeasuredResistance, Particulars, PoweringOptions, Water
 from demihull.v1.powering_pb2 import PROPULSOR_WATERJET
-from demihull_solver.powering.reach import reach_with_gaps
+from demihull_solver.powering.speed_reached import reach_with_gaps
 
 SEA = Water(density_kg_m3=1025, kinematic_viscosity_m2_s=1.19e-6)
 JETS = {"propulsor": PROPULSOR_WATERJET}

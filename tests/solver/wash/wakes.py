@@ -3,7 +3,7 @@ import math
 import numpy as np
 
 from demihull_solver.wash.wake import Wake
-from demihull_solver.waves import PlacedSheet, SourceSheet, Waterway
+from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway
 from tests.closed_forms import FULLER_FORWARD, TRANSOM, WIGLEY
 
 ALONE = [(WIGLEY, 0.0, 0.0)]

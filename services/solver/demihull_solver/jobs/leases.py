@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from demihull_solver.jobs.ledger import Ledger, Transaction
 from demihull_solver.jobs.records import CASES, JOBS, UNFINISHED, State
-from demihull_solver.jobs.turns import CHUNK_SIZES, Contender, WaitingCase, next_chunk, next_job
+from demihull_solver.jobs.scheduling import CHUNK_SIZES, Contender, WaitingCase, next_chunk, next_job
 from demihull_solver.jobs.version import solver_version
 
 MOST_ATTEMPTS = len(CHUNK_SIZES)

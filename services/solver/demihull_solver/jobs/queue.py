@@ -17,10 +17,10 @@ from demihull.wording import command
 from demihull_solver.jobs import broker
 from demihull_solver.jobs.leases import MOST_ATTEMPTS, Claim, Leases
 from demihull_solver.jobs.ledger import Ledger
-from demihull_solver.jobs.pace import Pace
 from demihull_solver.jobs.records import SCHEMA, Job, Kind, NewCase, Receipt, State
 from demihull_solver.jobs.retention import delete_old_jobs
 from demihull_solver.jobs.store import JobStore
+from demihull_solver.jobs.time_left import TimeLeft
 from demihull_solver.jobs.version import solver_version
 
 _log = logging.getLogger(__name__)
@@ -49,7 +49,7 @@ class JobQueue:
         self.store = JobStore(self._ledger, int(settings.positive("queue_limit")))
         self.leases = Leases(self._ledger, settings.positive("lease_seconds"))
         self._keep_days = settings.positive("keep_days") if settings.keep_days else None
-        self.pace = Pace()
+        self.time_left = TimeLeft()
         self.store.drop_drafts()
         self._broker = broker.Caller(settings.broker_url)
         self._broker_is_down = False
@@ -150,7 +150,7 @@ class JobQueue:
                 if self._keep_days:
                     delete_old_jobs(self._ledger, self._keep_days)
                 jobs = self.store.unfinished()
-                self.pace.note(jobs)
+                self.time_left.note(jobs)
                 _measure(jobs)
                 now = time.monotonic()
                 is_idle = jobs and not any(job.running for job in jobs)

@@ -77,7 +77,7 @@ class Receipt:
 class NewCase:
     inputs: bytes
     seconds: float
-    """Nominal: see effort.py."""
+    """Nominal: see work_estimate.py."""
     hull_group: int = 0
     """The same for the cases of a job that have the same hulls."""
     description: bytes = b""

@@ -6,7 +6,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.hydro.friction import LOWEST_REYNOLDS, friction_coefficient
-from demihull_solver.powering.bare import BareResistance
+from demihull_solver.powering.bare_resistance import BareResistance
 from demihull_solver.powering.constants import Constants
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import named
-from demihull_solver.powering.bare import BareResistance
+from demihull_solver.powering.bare_resistance import BareResistance
 
 # The VWS Series '89: its parent's demihull and propeller, and the lengths for which its areas are taken as they are.
 _PARENT_HULL_VOLUME = 111_600 / 1025 / 2

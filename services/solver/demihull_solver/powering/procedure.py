@@ -8,7 +8,7 @@ from demihull.hydro.constants import KNOT
 from demihull.notices import Notice
 from demihull.wording import named
 from demihull_solver.powering.allowances import TrialResistance, trial_resistance
-from demihull_solver.powering.bare import BareResistance
+from demihull_solver.powering.bare_resistance import BareResistance
 from demihull_solver.powering.constants import Constants
 from demihull_solver.powering.propulsors import Interaction, Propulsion, propulsion
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
-from demihull_solver.powering.bare import BareResistance
+from demihull_solver.powering.bare_resistance import BareResistance
 from demihull_solver.powering.constants import Constants
 
 # Müller-Graf and others find over 0.1 at the hump, and under 0.05 from a volumetric Froude number of 1.5 to 2.

@@ -6,10 +6,10 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
-from demihull_solver.immersion import float_hulls
-from demihull_solver.problem import Hull, PlacedHull, Problem
+from demihull_solver.methods.immersion import float_hulls
+from demihull_solver.methods.problem import Hull, PlacedHull, Problem
 from demihull_solver.series.design import Design
-from demihull_solver.waves import PlacedSheet, SourceSheet, Waterway, wave_resistance
+from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway, wave_resistance
 
 
 def theoretical_interference(design: Design, lines: Hull | None) -> Callable[[Floats], Floats]:

@@ -11,7 +11,7 @@ from demihull.hydro.water import WaterProperties
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import named
-from demihull_solver.powering.bare import volumetric_unit_speed
+from demihull_solver.powering.bare_resistance import volumetric_unit_speed
 from demihull_solver.powering.propulsors import Interaction
 from demihull_solver.series.design import Design
 from demihull_solver.series.method import AppliedMethod, Estimate, SpeedRange, ship_friction

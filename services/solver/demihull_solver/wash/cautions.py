@@ -8,10 +8,10 @@ from demihull.hydro.dispersion import TRANSCRITICAL
 from demihull.hydro.wash_measures import wavelength
 from demihull.notices import Notice
 from demihull.wording import quoted
-from demihull_solver import cautions
-from demihull_solver.immersion import float_hulls
-from demihull_solver.problem import Problem, TransomModel
-from demihull_solver.running.limits import untested_parts
+from demihull_solver.methods import cautions
+from demihull_solver.methods.free_running.limits import untested_parts
+from demihull_solver.methods.immersion import float_hulls
+from demihull_solver.methods.problem import Problem, TransomModel
 from demihull_solver.wash.criteria import Criterion
 from demihull_solver.wash.records import Summary
 from demihull_solver.wash.wake import Wake

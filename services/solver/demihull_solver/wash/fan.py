@@ -6,7 +6,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.hydro.dispersion import SteadyWaves, base_wavenumber, group_speed_ratio, steady_waves
-from demihull_solver.waves import HullAmplitudes
+from demihull_solver.waves.resistance import HullAmplitudes
 
 _SAMPLES_AN_OCTAVE = 16
 # The sum ends where the waves left out are 0.2 % rms, and in any case at this wavenumber times the length.

@@ -7,7 +7,7 @@ import numpy as np
 
 from demihull.hydro.constants import GRAVITY
 from demihull.runtime.errors import InvalidInputError
-from demihull_solver.problem import Problem
+from demihull_solver.methods.problem import Problem
 from demihull_solver.wash.synthesis import Axis
 from demihull_solver.wash.wake import Wake
 

@@ -11,7 +11,7 @@ from demihull.hydro.constants import GRAVITY
 from demihull.hydro.dispersion import SteadyWaves, is_supercritical, steady_waves
 from demihull_solver.wash.fan import POINTS_A_PANEL, Fan, fade, gauss_points
 from demihull_solver.wash.synthesis import Axis, WaveSum
-from demihull_solver.waves import HullAmplitudes, PlacedSheet, Waterway
+from demihull_solver.waves.resistance import HullAmplitudes, PlacedSheet, Waterway
 
 CLEARANCE = 0.5
 """In hull lengths. Closer to a hull than this, its own local flow is too large to leave out."""
@@ -21,7 +21,7 @@ _CLEAR_DEPTHS = 2.0
 # These bound the memory that any sum takes.
 _POINTS_A_BLOCK = 2**19
 _TERMS_A_BATCH = 2**19
-# Nominal seconds, as in effort.py.
+# Nominal seconds, as in work_estimate.py.
 _A_WAVE, _A_TERM, _A_POINT = 8e-7, 2.5e-8, 4e-8
 
 Checkpoint = Callable[[], None]

@@ -9,8 +9,8 @@ from demihull.runtime.channels import Connection
 from demihull.runtime.errors import DemihullError
 from demihull.runtime.settings import Settings
 from demihull.v1 import queue_pb2, queue_pb2_grpc
+from demihull_solver.jobs.known_workers import REPORT_EVERY_S
 from demihull_solver.jobs.version import solver_version
-from demihull_solver.overview.roll import REPORT_EVERY_S
 
 _RETRY_S = 0.5
 

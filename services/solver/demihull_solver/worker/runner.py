@@ -14,11 +14,11 @@ from demihull.runtime.offices import acting_for
 from demihull.runtime.settings import Settings
 from demihull.v1 import work_pb2 as pb
 from demihull.v1 import work_pb2_grpc
-from demihull_solver.hull_source import HullSource
+from demihull_solver.caching import cache_scope
 from demihull_solver.jobs.ledger import STORAGE_FAULTS
-from demihull_solver.jobs.turns import TURN_SECONDS
+from demihull_solver.jobs.scheduling import TURN_SECONDS
 from demihull_solver.jobs.version import solver_version
-from demihull_solver.sharing import sharing
+from demihull_solver.rpc.hull_source import HullSource
 from demihull_solver.worker.reporting import worker_name
 from demihull_solver.worker.solving import OUTAGES, LeaseLostError, solve_case
 
@@ -88,7 +88,7 @@ class Runner:
 
         finish, size = pb.FinishChunkRequest(name=chunk.name, lease=chunk.lease), 0
         deadline = time.monotonic() + TURN_SECONDS
-        with acting_for(chunk.office), sharing():
+        with acting_for(chunk.office), cache_scope():
             for case in chunk.cases:
                 try:
                     report = solve_case(chunk.kind, case, self._hulls, checkpoint)

@@ -15,12 +15,12 @@ from demihull.runtime.status import to_status
 from demihull.v1.batch_pb2 import CaseInputs, OptimiseRequest
 from demihull.v1.solver_pb2 import PredictRequest
 from demihull.v1.work_pb2 import CaseReport, Chunk, ChunkCase, WashFieldTask
-from demihull_solver.batches.cases import CheckedCase
-from demihull_solver.hull_source import HullSource
-from demihull_solver.jobs.turns import TURN_SECONDS
-from demihull_solver.optimising.turn import take_turn
-from demihull_solver.predicting import CheckedRequest
-from demihull_solver.wash.answers.queued import sum_rows
+from demihull_solver.jobs.scheduling import TURN_SECONDS
+from demihull_solver.rpc.batches.cases import CheckedCase
+from demihull_solver.rpc.hull_source import HullSource
+from demihull_solver.rpc.optimising.turn import take_turn
+from demihull_solver.rpc.prediction.requests import CheckedRequest
+from demihull_solver.rpc.wash.queued import sum_rows
 
 OUTAGES = (UnavailableError, DeadlineExceededError, ResourceExhaustedError, UnauthenticatedError, PermissionDeniedError)
 """These say nothing about the case, which must be tried again."""

@@ -1,0 +1,129 @@
+"""The part of a hull that is under water at a given sinkage and trim. See docs/theory/thin-ship.md, "attitude"."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+
+import numpy as np
+
+from demihull.arrays import Booleans, Floats
+from demihull_solver.caching import cached_in_scope
+from demihull_solver.methods.problem import Hull, PlacedHull, Problem
+from demihull_solver.waves.resistance import PlacedSheet, SourceSheet
+
+
+@dataclass(frozen=True, eq=False)
+class Immersion:
+    """A hull that still water cuts at the height `sinkage − slope × x` [m] of its own axes."""
+
+    hull: Hull
+    sinkage: float = 0.0
+    slope: float = 0.0
+
+    @cached_property
+    def waterline(self) -> Floats:
+        return self.sinkage - self.slope * self.hull.grid.x
+
+    @cached_property
+    def sheet(self) -> SourceSheet:
+        """A transom is left open."""
+        grid = self.hull.grid
+        closure = 1.0 if grid.transom_x is None else 0.0
+        return SourceSheet(grid.x, grid.z, grid.beam, self.waterline, closure)
+
+    @cached_property
+    def wet_stations(self) -> Booleans:
+        return self._on_hull & (self.waterline > self._keel)
+
+    @cached_property
+    def draught(self) -> float:
+        """Depth [m] of the lowest point, or 0 if the hull is clear of the water."""
+        return float(np.max(self.waterline - self._keel, where=self.wet_stations, initial=0.0))
+
+    @cached_property
+    def half_breadths(self) -> Floats:
+        """The greatest [m] under water at each station."""
+        grid = self.hull.grid
+        below = np.max(grid.beam, axis=1, where=grid.z <= self.waterline[:, None], initial=0.0)
+        return np.where(self.wet_stations, np.maximum(below, self._at_waterline(grid.beam)) / 2, 0.0)
+
+    @cached_property
+    def past_top(self) -> Floats:
+        """How far [m] the water stands above the top of the hull at each station."""
+        grid = self.hull.grid
+        return np.where(self.wet_stations & (grid.beam[:, -1] > 0), np.maximum(self.waterline - grid.z[-1], 0), 0.0)
+
+    @cached_property
+    def wetted_area(self) -> float:
+        """[m²], without the transom."""
+        grid = self.hull.grid
+        at_rest = _at_rest(self.hull)._areas_below
+        change = np.sum(self._areas_below - at_rest)
+        wall_lengths = np.hypot(np.diff(grid.x), np.diff(grid.beam[:, -1]) / 2)
+        has_wall = self._on_hull[:-1] & (grid.beam[:-1, -1] + grid.beam[1:, -1] > 0)
+        heights = np.maximum(self.waterline - grid.z[-1], 0)
+        walls = np.sum(wall_lengths * (heights[:-1] + heights[1:]), where=has_wall)
+        return max(0.0, float(self.hull.wetted_area + change + walls))
+
+    @cached_property
+    def _areas_below(self) -> Floats:
+        return self._at_waterline(self.hull.grid.wetted_area)
+
+    @cached_property
+    def _on_hull(self) -> Booleans:
+        """False where the grid only carries the transom's section on."""
+        grid = self.hull.grid
+        aft_end = -math.inf if grid.transom_x is None else grid.transom_x - (grid.x[1] - grid.x[0]) / 2
+        return grid.x >= aft_end
+
+    @cached_property
+    def _keel(self) -> Floats:
+        grid = self.hull.grid
+        solid = grid.beam > 0
+        return np.where(solid.any(axis=1), grid.z[np.maximum(solid.argmax(axis=1) - 1, 0)], np.inf)
+
+    def _at_waterline(self, table: Floats) -> Floats:
+        z = self.hull.grid.z
+        lower = np.clip(np.searchsorted(z, self.waterline) - 1, 0, len(z) - 2)
+        share = np.clip((self.waterline - z[lower]) / (z[lower + 1] - z[lower]), 0, 1)
+        stations = np.arange(len(table))
+        return np.asarray(table[stations, lower] * (1 - share) + table[stations, lower + 1] * share)
+
+
+@lru_cache(32)
+def _at_rest(hull: Hull) -> Immersion:
+    return Immersion(hull)
+
+
+@dataclass(frozen=True)
+class FloatingHull:
+    """An immersion in its place [m]."""
+
+    immersion: Immersion
+    x: float
+    y: float
+
+    @property
+    def sources(self) -> PlacedSheet:
+        return PlacedSheet(self.immersion.sheet, self.x, self.y)
+
+
+@cached_in_scope
+def _immersion(hull: Hull, sinkage: float, slope: float) -> Immersion:
+    return Immersion(hull, sinkage, slope)
+
+
+def float_hulls(problem: Problem, sinkage: float, trim: float) -> list[FloatingHull]:
+    """The hulls when the craft has this sinkage [m] and trim [rad]. Those that float alike share an Immersion."""
+    immersed = cache(_immersion)
+    slope = math.tan(trim)
+    return [
+        FloatingHull(immersed(placed.hull, *float_hull(problem, placed, sinkage, slope)), placed.x, placed.y)
+        for placed in problem.hulls
+    ]
+
+
+def float_hull(problem: Problem, placed: PlacedHull, sinkage: float, slope: float) -> tuple[float, float]:
+    """One hull's sinkage at its origin [m] and its slope, from the craft's."""
+    own_slope = math.tan(placed.trim)
+    return sinkage - slope * (placed.x - problem.lcg) + placed.sinkage + own_slope * placed.hull.lcb, slope + own_slope

@@ -1,0 +1,1 @@
+"""Plain thin-ship theory, with no fitted constant."""

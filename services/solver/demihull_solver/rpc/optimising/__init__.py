@@ -1,0 +1,1 @@
+"""The optimisations of demihull.v1.BatchService, as a worker runs them."""

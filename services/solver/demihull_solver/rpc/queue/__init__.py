@@ -1,0 +1,1 @@
+"""The services over the job queue: QueueService, WorkService and Operations."""

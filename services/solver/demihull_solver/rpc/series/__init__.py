@@ -1,0 +1,1 @@
+"""demihull.v1.SeriesService."""

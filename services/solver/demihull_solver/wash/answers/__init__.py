@@ -1,1 +1,0 @@
-"""From the requests of demihull.v1.WashService to their answers."""

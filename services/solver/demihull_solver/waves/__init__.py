@@ -1,0 +1,1 @@
+"""The steady waves of thin hulls: their resistance and their spectrum."""
