@@ -13,7 +13,7 @@ import typer
 from demihull import __version__
 from demihull.runtime.errors import DemihullError
 from demihull.runtime.logs import log_as_json
-from demihull_cli.output import tell
+from demihull_cli.output import tell, telling
 
 # Under each heading of the help, a command's name and where it is in demihull_cli.commands.
 _COMMANDS = {
@@ -102,9 +102,10 @@ def main() -> None:
         logging.getLogger().addHandler(logging.NullHandler())
     command = _without_flag_types(typer.main.get_command(_app_for(sys.argv[1:])))
     try:
-        status = command(prog_name="demihull", standalone_mode=False)
+        with telling():
+            status = command(prog_name="demihull", standalone_mode=False)
     except DemihullError as error:
-        tell(f"error: {error.message}")
+        tell(f"error: {error.template}")
         status = error.exit_status
     except typer.TyperException as error:
         # A group with no command has printed its help, and has nothing to add.

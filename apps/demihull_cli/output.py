@@ -1,17 +1,26 @@
 """What commands print. Results go to standard output, and everything else to standard error."""
 
 import json
+import logging
 import sys
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import Enum
-from typing import Annotated, Any, Protocol
+from typing import Annotated, Any
 
 import typer
-from google.protobuf.json_format import MessageToDict
-from google.protobuf.message import Message
 
+from demihull.notices import PROGRESS, Notice, listening
+from demihull.reports.documents import as_document as as_document
+from demihull.reports.documents import sheet_of
+from demihull.reports.text import aligned as aligned
+from demihull.reports.text import printable as printable
+from demihull.reports.text import ruled as ruled
 from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.notice_messages import notices_of
 from demihull.tables import csv_text
+from demihull.v1 import common_pb2
+from demihull.wording import Mention, worded
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.", rich_help_panel="Output")]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Print a CSV table.", rich_help_panel="Output")]
@@ -23,34 +32,22 @@ class Format(Enum):
     CSV = "csv"
 
 
-class _HasMessage(Protocol):
-    @property
-    def message(self) -> str: ...
-
-
 def chosen_format(as_json: bool, as_csv: bool) -> Format:
     if as_json and as_csv:
         raise InvalidInputError("--json and --csv both choose what is printed. Give one of them.")
     return Format.JSON if as_json else Format.CSV if as_csv else Format.TABLE
 
 
-def printable(text: str) -> str:
-    """Control characters, as in a file's name, are shown and not obeyed."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
-def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> list[str]:
-    """Lines with the cells in columns, flush right unless the column's index is in `left`."""
-    cells = [list(map(printable, row)) for row in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    styles = [f"{'<' if index in left else '>'}{width}" for index, width in enumerate(widths)]
-    return ["  ".join(map(format, row, styles)).rstrip() for row in cells]
-
-
-def ruled(columns: Iterable[tuple[str, str, Sequence[str]]]) -> list[str]:
-    """Lines of a table whose columns each have a heading, a unit and cells, with a rule under the units."""
-    lines = aligned(list(zip(*([heading, unit, *cells] for heading, unit, cells in columns), strict=True)))
-    return [*lines[:2], "-" * len(lines[0]), *lines[2:]]
+def as_typed(mention: Mention) -> str:
+    """The command's way to word a message."""
+    kind, name, value = mention
+    if kind != "field":
+        return f"`demihull {name}`" if kind == "command" else f"`{name}`"
+    return f"{flag(name)}={value}" if value.startswith(("+", "-")) else f"{flag(name)} {value}".strip()
 
 
 def storable(text: str) -> str:
@@ -58,20 +55,34 @@ def storable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def tell(line: str) -> None:
+def tell(template: str) -> None:
     """Prints one line on standard error."""
-    print(printable(line), file=sys.stderr, flush=True)
+    print(printable(worded(template, as_typed)), file=sys.stderr, flush=True)
 
 
-def tell_notices(label: str, notices: Iterable[_HasMessage]) -> None:
+def tell_notices(label: str, notices: Iterable[Notice | common_pb2.Notice]) -> None:
     """`label` is "warning" or "note"."""
     for notice in notices:
-        tell(f"{label}: {notice.message}")
+        tell(f"{label}: {(notice if isinstance(notice, Notice) else notices_of([notice])[0]).template}")
 
 
-def as_document(message: Message) -> dict[str, Any]:
-    """A message under the protos' own field names, zeros included."""
-    return MessageToDict(message, preserving_proto_field_name=True, always_print_fields_with_no_presence=True)
+@contextmanager
+def telling() -> Iterator[None]:
+    """Prints the notes, the warnings and the progress of whatever is called."""
+
+    def tell_progress(record: logging.LogRecord) -> bool:
+        tell(vars(record)["template"])
+        return False
+
+    level = PROGRESS.level
+    PROGRESS.setLevel(logging.INFO)
+    PROGRESS.addFilter(tell_progress)
+    try:
+        with listening(lambda severity, notice: tell_notices(severity, [notice])):
+            yield
+    finally:
+        PROGRESS.removeFilter(tell_progress)
+        PROGRESS.setLevel(level)
 
 
 def print_json(document: dict[str, Any]) -> None:
@@ -79,5 +90,4 @@ def print_json(document: dict[str, Any]) -> None:
 
 
 def print_csv(fields: Sequence[str], documents: Iterable[Mapping[str, Any]]) -> None:
-    """A row for each document, with an empty cell for a field that it lacks."""
-    sys.stdout.write(csv_text(fields, ([each.get(field) for field in fields] for each in documents)))
+    sys.stdout.write(csv_text(*sheet_of(documents, fields)))

@@ -1,0 +1,1 @@
+"""Tables, figures and pages, for every front end."""
