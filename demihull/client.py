@@ -30,6 +30,7 @@ from demihull.runtime.settings import default_data_dir
 from demihull.v1.common_pb2 import Placement, Water
 from demihull.v1.powering_pb2 import MeasuredResistance, PoweringOptions
 from demihull.v1.series_pb2 import DesignBrief, Particulars
+from demihull.wording import quoted
 
 __all__ = [
     "AcquisitionClient",
@@ -135,7 +136,8 @@ class Client:
 def _present(connection: Connection | None, service: str) -> Connection:
     if connection is None:
         raise UnavailableError(
-            f"The {service} service has no address here. Add `{service}` to the profile.", reason="SERVICE_UNREACHABLE"
+            f"The {service} service has no address here. Add {quoted(service)} to the profile.",
+            reason="SERVICE_UNREACHABLE",
         )
     return connection
 

@@ -12,6 +12,7 @@ from demihull.runtime.access.exposure import TLS_PREFIX, Credentials
 from demihull.runtime.errors import DeadlineExceededError, UnavailableError
 from demihull.runtime.offices import OFFICE_KEY, current_office
 from demihull.runtime.status import from_status, status_of_call
+from demihull.wording import command
 
 MAX_MESSAGE_BYTES = 64 * 2**20
 MESSAGE_SIZE_OPTIONS = (
@@ -72,7 +73,7 @@ class Connection:
                 ) from None
             if not status.details and error.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.UNIMPLEMENTED):
                 raise UnavailableError(
-                    f"{self._where} cannot be reached. Start it with `demihull up`, or check the profile's address.",
+                    f"{self._where} cannot be reached. Start it with {command('up')}, or check the profile's address.",
                     reason="SERVICE_UNREACHABLE",
                 ) from None
             if not status.details and error.code() is grpc.StatusCode.DEADLINE_EXCEEDED:

@@ -9,6 +9,7 @@ import tomli_w
 
 from demihull.files import replacing
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import command, quoted
 
 FORMAT_VERSION = 1
 
@@ -32,13 +33,15 @@ class Profile:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        def refusal(cause: str, cure: str = "Give the profile.toml that `demihull up` writes.") -> InvalidInputError:
+        def refusal(cause: str, cure: str = f"Give the profile.toml that {command('up')} writes.") -> InvalidInputError:
             return InvalidInputError(f"{path}: {cause}. {cure}", reason="PROFILE_INVALID")
 
         try:
             document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except FileNotFoundError:
-            raise refusal("there is no such profile", "Start the system with `demihull up`, which writes it.") from None
+            raise refusal(
+                "there is no such profile", f"Start the system with {command('up')}, which writes it."
+            ) from None
         except OSError as error:
             raise refusal(f"the profile cannot be read ({error.strerror})") from None
         except ValueError as error:
@@ -47,10 +50,10 @@ class Profile:
             raise refusal(f"the profile has format {version}, not {FORMAT_VERSION}", "Upgrade demihull.")
         for service in ("geometry", "solver"):
             if not isinstance(document.get(service), str) or not document[service]:
-                raise refusal(f"the profile has no address for `{service}`")
+                raise refusal(f"the profile has no address for {quoted(service)}")
         metrics = document.get("metrics", [])
         if not isinstance(metrics, list):
-            raise refusal("`metrics` is not a list of URLs")
+            raise refusal(f"{quoted('metrics')} is not a list of URLs")
         ca_file = path.parent / str(document["ca_file"]) if document.get("ca_file") else None
         others = {name: str(document.get(name, "")) for name in ("analysis", "acquisition", "console")}
         return cls(document["geometry"], document["solver"], tuple(metrics), ca_file=ca_file, **others)

@@ -6,7 +6,9 @@ from scipy.stats import linregress
 
 from demihull.client import LiveSamples
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
+from demihull.runtime.notice_messages import notices_of
 from demihull.v1.acquisition_pb2 import CalibrationPoint
+from demihull.wording import command
 from demihull_acquisition.calibration import fit_calibration
 from demihull_acquisition.conversion import Converter, Scale
 from tests.acquisition.tank import codes, ended, gateway_on, recorded, samples, write_rig
@@ -75,6 +77,7 @@ def test_a_run_keeps_its_raw_values_and_calibration_and_can_be_recalibrated(tmp_
             run = tow(held)
         assert first.coefficients == pytest.approx([-2, 4])
         assert (codes(bare), bare.channels[0].unit, codes(run)) == ({"UNCALIBRATED"}, "V", set())
+        assert command("tank calibrate") in notices_of(gateway.get_run(bare.name).warnings)[0].template
 
         second = gateway.create_calibration("rig", "load", [CalibrationPoint(applied=5 * v, raw=v) for v in (0, 3)])
         assert [each.name for each in gateway.list_calibrations("rig", page_size=1)] == [second.name, first.name]

@@ -147,7 +147,7 @@ def too_long(root):
     [
         (log("Time,Speed,Drag (V)", T, V, F), "UNKNOWN_UNIT", "calibration factor"),
         (log("Time,Speed,Drag (pond)", T, V, F), "UNKNOWN_UNIT", "'pond'"),
-        (log("Time [s],Speed [m/s],Acc [g]", T, V, F), "MISSING_COLUMN", "--column resistance=NAME"),
+        (log("Time [s],Speed [m/s],Acc [g]", T, V, F), "MISSING_COLUMN", 'column="resistance=NAME"'),
         (log("Time,Speed,Force 1,Force 2", T, V, F, F), "AMBIGUOUS_COLUMN", "'Force 1', 'Force 2'"),
         (log("Time,Speed,Drag", T, V, F, foot="18,0,OVER\n19,0,0\n"), "NOT_A_NUMBER", "row 452, column 3"),
         (log("Time,Speed,Drag", T, V, F, decimal=","), "BAD_TABLE", "decimal commas"),

@@ -182,7 +182,7 @@ def test_a_yawed_models_induced_drag_is_that_of_its_lifting_line(analysis, uploa
         ({"Fn": FROUDE, "CT": np.full(8, 6.0)}, {}, "UNIT_DOUBTFUL", "1000 times"),
         (made_up_test() | {"model": list("aaaabbbb")}, {}, "VARIANT_AMBIGUOUS", "'a', 'b'"),
         (made_up_test(), {"form_factor_method": "FORM_FACTOR_METHOD_WAVE_PATTERN"}, "TOO_FEW_RUNS", "wave cuts"),
-        (made_up_test(), {"blockage": "BLOCKAGE_TAMURA", "midship_area_m2": 0.01}, "MISSING_TANK", "--width"),
+        (made_up_test(), {"blockage": "BLOCKAGE_TAMURA", "midship_area_m2": 0.01}, "MISSING_TANK", "water.width_m"),
         (made_up_test(), {"ship": {"length_m": 1}}, "FIELD_INVALID", "shorter than its model"),
     ],
 )

@@ -3,6 +3,8 @@ import math
 import numpy as np
 import pytest
 
+from demihull.runtime.notice_messages import notices_of
+from demihull.wording import named
 from demihull_analysis.signals.means import steady_mean
 from demihull_analysis.signals.signal import Signal
 from tests.analysis import made_up
@@ -138,8 +140,16 @@ def test_with_no_record_of_the_speed_the_force_shows_the_window(run_of):
     record = tow()
     del record["speed_m_s"]
     assert run_of(record, speed_m_s=2).run.resistance_n == pytest.approx(5, rel=5e-3)
-    with refused("MISSING_SPEED", "Give --speed"):
+    with refused("MISSING_SPEED", "Give speed_m_s") as refusal:
         run_of(record)
+    assert named("column", "speed=NAME") in refusal.value.template
+
+
+def test_a_stored_warning_keeps_what_the_refusal_behind_it_names(run_of, analysis):
+    record = tow()
+    stored = analysis.get_result(run_of(record | {"sinkage": 400 * record["speed_m_s"]}).name)
+    (warning,) = (each for each in notices_of(stored.warnings) if each.code == "CHANNEL_LEFT_OUT")
+    assert named("unit", "sinkage=mm") in warning.template
 
 
 def test_a_given_speed_picks_among_several_and_a_given_zero_is_used(run_of):
@@ -160,7 +170,7 @@ def test_a_given_speed_picks_among_several_and_a_given_zero_is_used(run_of):
         (tow() | {"Drag 2 (N)": np.zeros(1800)}, "AMBIGUOUS_COLUMN", "ambiguous.*'drag_n', 'Drag 2"),
         (changed(lambda t, f: np.minimum(f, 4.0))(tow()), "CLIPPED", "clipped"),
         (changed(lambda t, f: 0 * f + 0.7)(tow()), "NO_LOAD", "cannot be told from its zero"),
-        (tow(speed=2000), "SPEED_IMPLAUSIBLE", "--unit"),
+        (tow(speed=2000), "SPEED_IMPLAUSIBLE", 'unit="position=mm"'),
         ({name: np.tile(values, 2) for name, values in tow().items()}, "TIME_NOT_RISING", "several runs"),
     ],
 )

@@ -13,6 +13,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import command
 
 CERTIFICATE_FILE, KEY_FILE = "certificate.pem", "key.pem"
 """In the data folder."""
@@ -51,7 +52,7 @@ def read_certificate(path: Path) -> Certificate:
         names = certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
     except (OSError, ValueError, x509.ExtensionNotFound):
         raise InvalidInputError(
-            f"{path}: this is not a PEM certificate that names its hosts. Make one with `demihull certificate`.",
+            f"{path}: this is not a PEM certificate that names its hosts. Make one with {command('certificate')}.",
             reason="TLS_INVALID",
         ) from None
     hosts = tuple(str(name.value) for name in names if isinstance(name, x509.DNSName | x509.IPAddress))

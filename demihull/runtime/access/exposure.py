@@ -10,6 +10,7 @@ from typing import Self
 from demihull.runtime.access.gate import Gate
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.settings import Settings
+from demihull.wording import command, named
 
 TLS_PREFIX = "tls://"
 
@@ -30,8 +31,9 @@ def check_exposure(address: str, settings: Settings) -> None:
     lacking = [name for name, given in (("TLS", settings.tls_cert), ("tokens", settings.tokens_file)) if not given]
     if lacking and not is_loopback(address) and not settings.is_unsafe:
         raise InvalidInputError(
-            f"Listening on {address.rpartition(':')[0]} needs {' and '.join(lacking)}. Set them up with `demihull "
-            "certificate` and `demihull token create`, or give --unsafe (DEMIHULL_UNSAFE=1) to do without.",
+            f"Listening on {address.rpartition(':')[0]} needs {' and '.join(lacking)}. Set them up with "
+            f"{command('certificate')} and {command('token create')}, or give {named('unsafe')} (DEMIHULL_UNSAFE=1) "
+            "to do without.",
             reason="EXPOSED",
         )
 

@@ -15,6 +15,7 @@ import tomli_w
 from demihull.files import replacing
 from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, NotFoundError
+from demihull.wording import command
 
 FORMAT_VERSION = 1
 FILE_NAME = "tokens.toml"
@@ -46,7 +47,7 @@ def read_tokens(path: Path) -> list[TokenRecord]:
     except (OSError, ValueError, KeyError, TypeError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise FailedPreconditionError(
-            f"{path}: the tokens cannot be read ({cause}). Restore the file, or make it with `demihull token create`.",
+            f"{path}: the tokens cannot be read ({cause}). Restore it, or make it with {command('token create')}.",
             reason="TOKENS_UNREADABLE",
         ) from None
 
@@ -71,7 +72,7 @@ def revoke_token(path: Path, token_id: str) -> TokenRecord:
             if record.id == token_id:
                 records[index] = replace(record, revoked=record.revoked or _now())
                 return records[index]
-        raise NotFoundError(f"No token has the id {token_id[:11]!r}. See `demihull token list`.")
+        raise NotFoundError(f"No token has the id {token_id[:11]!r}. See {command('token list')}.")
 
 
 def _now() -> datetime:

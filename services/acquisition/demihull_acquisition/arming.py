@@ -9,6 +9,7 @@ from demihull.runtime.errors import FailedPreconditionError
 from demihull.runtime.offices import acting_for, current_office
 from demihull.v1 import acquisition_pb2 as pb
 from demihull.v1.common_pb2 import Water
+from demihull.wording import named
 from demihull_acquisition import runs
 from demihull_acquisition.drivers import Tow
 from demihull_acquisition.recording.averaging import Reading, await_devices, read_means
@@ -159,7 +160,9 @@ def _note_temperature(run: pb.TankRun, readings: Mapping[str, Reading]) -> None:
     if run.water.HasField("temperature_c"):
         run.conditions.water_temperature_c = run.water.temperature_c
     else:
-        runs.warn(run, "NO_TEMPERATURE", "The water's temperature is not recorded. Give --temperature.")
+        runs.warn(
+            run, "NO_TEMPERATURE", f"The water's temperature is not recorded. Give {named('water_temperature_c')}."
+        )
 
 
 def _check_room(session: Session, run: pb.TankRun, store: RunStore) -> None:

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from demihull.runtime.errors import NotFoundError
 from demihull.v1.acquisition_pb2 import Calibration
+from demihull.wording import command
 from demihull_acquisition.numbering import insert_numbered, is_ours, number_in, page_of, table_of
 
 _PREFIX = "calibrations/"
@@ -25,7 +26,7 @@ class CalibrationStore:
         if found := self._where(_TABLE.c.number == number_in(name, _PREFIX)):
             return found[0]
         raise NotFoundError(
-            f"No calibration is named {name!r}. See `demihull tank calibrations`.",
+            f"No calibration is named {name!r}. See {command('tank calibrations')}.",
             reason="CALIBRATION_NOT_FOUND",
             field="calibrations",
         )

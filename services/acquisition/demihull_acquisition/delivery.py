@@ -12,6 +12,7 @@ from demihull._rpc.analysis import AnalysisClient
 from demihull.runtime.channels import Connection
 from demihull.runtime.errors import DemihullError, FailedPreconditionError, InvalidInputError, NotFoundError
 from demihull.runtime.health import is_serving
+from demihull.runtime.notice_messages import notices_of
 from demihull.runtime.offices import acting_for
 from demihull.v1 import analysis_records_pb2 as requests
 from demihull.v1.acquisition_pb2 import TankRun
@@ -137,12 +138,12 @@ def _analyse(client: AnalysisClient, content: Content, folder: Path) -> tuple[li
                 write_hdf5(file, content, for_analysis=True)
             record = client.upload(path, simulated=run.simulated).name
     except (InvalidInputError, FailedPreconditionError) as error:
-        return [], [error.message]
+        return [], [error.template]
     for call in _calls(client, content, record, {each.kind for each in bare}):
         try:
             results.append(call())
         except InvalidInputError as error:
-            refusals.append(error.message)
+            refusals.append(error.template)
     return results, refusals
 
 
@@ -181,9 +182,9 @@ def _note_analysis(run: TankRun, results: list[Result], refusals: list[str]) -> 
     for message in refusals:
         runs.warn(run, f"{_FROM_ANALYSIS}REFUSED", message)
     for result in results:
-        for notice in result.warnings:
+        for notice in notices_of(result.warnings):
             if notice.code not in ("SIMULATED", "INTERRUPTED"):
-                runs.warn(run, _FROM_ANALYSIS + notice.code, notice.message)
+                runs.warn(run, _FROM_ANALYSIS + notice.code, notice.template)
         if result.HasField("wave_cut"):
             run.wave_pattern_resistance_n = result.wave_cut.wave_pattern_resistance_n
             run.speed_m_s = run.speed_m_s or result.wave_cut.speed_m_s

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.notice_messages import notice_messages
 from demihull.v1 import acquisition_pb2 as pb
 from demihull_acquisition.calibration import fit_calibration
 from demihull_acquisition.rig.parts import Channel, Rig
@@ -49,8 +50,7 @@ def fitted_calibration(rig: Rig, request: pb.CreateCalibrationRequest) -> pb.Cal
     )
     for point, residual in zip(calibration.points, fit.residuals, strict=True):
         point.residual = residual
-    for notice in fit.warnings:
-        calibration.warnings.add(code=notice.code, message=notice.message)
+    calibration.warnings.extend(notice_messages(fit.warnings))
     calibration.create_time.GetCurrentTime()
     return calibration
 

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from demihull.runtime.errors import DemihullError, FailedPreconditionError, NotFoundError, ResourceExhaustedError
 from demihull.runtime.offices import acting_for, current_office
 from demihull.v1.acquisition_pb2 import TankRun
+from demihull.wording import command
 from demihull_acquisition import runs
 from demihull_acquisition.numbering import insert_numbered, is_ours, number_in, page_of, table_of
 from demihull_acquisition.recording.journal import JournalWriter, reserve_of
@@ -167,7 +168,7 @@ class RunStore:
             if row := connection.execute(sa.select(_TABLE).where(_is_named(name))).first():
                 return row
         raise NotFoundError(
-            f"No run is named {name!r}. See `demihull tank runs`.", reason="RUN_NOT_FOUND", field="name"
+            f"No run is named {name!r}. See {command('tank runs')}.", reason="RUN_NOT_FOUND", field="name"
         )
 
     def _of_any_office(self, stage: str) -> list[_Row]:

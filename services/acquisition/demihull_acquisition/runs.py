@@ -2,7 +2,10 @@
 
 from collections import Counter
 
+from demihull.notices import Notice
+from demihull.runtime.notice_messages import notice_messages
 from demihull.v1.acquisition_pb2 import Rig, RigChannel, TankRun
+from demihull.wording import command
 from demihull_acquisition.conversion import Scale
 from demihull_acquisition.rig.kinds import si_factor
 
@@ -34,9 +37,8 @@ def scales_of(holder: TankRun | Rig, device: int) -> list[Scale]:
     return [scale_of(channel) for channel in channels_of(holder, device)]
 
 
-def warn(run: TankRun, code: str, message: str) -> None:
-    if not any((each.code, each.message) == (code, message) for each in run.warnings):
-        run.warnings.add(code=code, message=message)
+def warn(run: TankRun, code: str, template: str) -> None:
+    run.warnings.extend(new for new in notice_messages([Notice(code, template)]) if new not in run.warnings)
 
 
 def withdraw(run: TankRun, *beginnings: str) -> None:
@@ -71,7 +73,7 @@ def judge_channels(run: TankRun) -> None:
     withdraw(run, "UNCALIBRATED", "CALIBRATION_LAPSED", "BEYOND_CALIBRATION", "ZERO_DRIFT")
     if bare := [each.name for each in run.channels if not each.HasField("calibration")]:
         message = f"There is no calibration for {', '.join(bare[:12])}{', …' * (len(bare) > 12)}, so values are raw."
-        warn(run, "UNCALIBRATED", f"{message} See `demihull tank calibrate` and `demihull tank recalibrate`.")
+        warn(run, "UNCALIBRATED", f"{message} See {command('tank calibrate')} and {command('tank recalibrate')}.")
     for channel in run.channels:
         scale, unit = scale_of(channel), channel.unit
         if channel.lapsed_calibration and not channel.calibration.name:

@@ -11,6 +11,7 @@ from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, 
 from demihull.runtime.offices import current_office
 from demihull.v1 import acquisition_pb2 as pb
 from demihull.v1 import acquisition_pb2_grpc
+from demihull.wording import command
 from demihull_acquisition import arming, runs
 from demihull_acquisition.calibration_store import CalibrationStore
 from demihull_acquisition.delivery import Sender
@@ -182,7 +183,7 @@ class AcquisitionServicer(acquisition_pb2_grpc.AcquisitionServiceServicer):
         if station := self._stations.get(name.removeprefix(RIG_PREFIX)):
             return station
         cure = f"Choose from {', '.join(self._stations)}, or have its" if self._stations else "Have its"
-        message = f"The gateway has no rig {name!r}. {cure} operator give it the file: `demihull up --rig FILE`."
+        message = f"The gateway has no rig {name!r}. {cure} operator give the file to {command('up')}."
         raise NotFoundError(message, reason="RIG_NOT_FOUND", field=field)
 
     def _described(self, station: Station) -> pb.Rig:

@@ -15,6 +15,7 @@ from demihull.runtime.errors import FailedPreconditionError, NotFoundError, Unav
 from demihull.runtime.offices import current_office
 from demihull.runtime.settings import Settings
 from demihull.v1 import acquisition_pb2 as pb
+from demihull.wording import command
 from demihull_acquisition import metrics
 from demihull_acquisition.drivers import Block, Cause, Loss
 from demihull_acquisition.live import Watcher
@@ -191,7 +192,7 @@ class Station:
             try:
                 self._claim.acquire(blocking=False)
             except Timeout:
-                raise self._busy("another process has it open", "To share it, run `demihull tank serve`.") from None
+                raise self._busy("another process has it open", f"To share it, run {command('tank serve')}.") from None
             try:
                 self._session = Session(self.rig, self._settings, self._show)
             except BaseException:

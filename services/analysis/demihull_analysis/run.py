@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_analysis.findings import Span
 from demihull_analysis.records.columns import Columns
 from demihull_analysis.records.recording import number_in
@@ -47,7 +48,9 @@ def analyse_run(
         findings.note("SIGN_ASSUMED", "Heave was taken as positive up. If it is positive down, name it the sinkage.")
         sinkage = replace(heave, value=-heave.value)
     if trim is None and (trim := _mean(columns, "pitch", "°", tow)):
-        findings.note("SIGN_ASSUMED", "Pitch was taken as positive bow up. If it is not, give --unit pitch=-1.")
+        findings.note(
+            "SIGN_ASSUMED", f"Pitch was taken as positive bow up. If it is not, give {named('unit', 'pitch=-1')}."
+        )
     surge = drag.period if drag.period and drag.period >= _SHORTEST_SURGE_S else None
     side_force, yaw_moment = _mean(columns, "side_force", "N", tow), _mean(columns, "yaw_moment", "N m", tow)
     return Run(tow.speed, drag.mean, sinkage, trim, side_force, yaw_moment, tow.window, surge)
@@ -60,10 +63,10 @@ def _mean(columns: Columns, role: str, unit: str, tow: Tow) -> Estimate | None:
     try:
         mean = mean_over(signal, unit, tow, columns.findings).mean
         if unit == "m" and abs(mean.value) > _DEEPEST_SINKAGE_M and not columns.has_unit(role):
-            problem = f"it would be {mean.value:.3g} m. If it is in millimetres, give --unit {role}=mm."
+            problem = f"it would be {mean.value:.3g} m. If it is in millimetres, give {named('unit', f'{role}=mm')}."
             raise columns.findings.refusal("UNIT_DOUBTFUL", problem)
     except InvalidInputError as error:
-        cause = error.message.removeprefix(f"{columns.findings.source}: ")
+        cause = error.template.removeprefix(f"{columns.findings.source}: ")
         columns.findings.warn("CHANNEL_LEFT_OUT", f"The {signal.title} is left out: {cause}")
         return None
     return mean
@@ -80,10 +83,13 @@ def _by_posts(
             number_in(columns.channels(role)[0].attributes, "x_m") for role in ("fore_sinkage", "aft_sinkage")
         )
     if fore_x is None or aft_x is None:
-        columns.findings.warn("POSTS_UNPLACED", "Sinkage and trim need the two posts' positions. Give --posts.")
+        columns.findings.warn(
+            "POSTS_UNPLACED", f"Sinkage and trim need the two posts' positions. Give {named('posts')}."
+        )
         return None, None
     if (spacing := fore_x - aft_x) < 1e-3:
-        problem = f"the fore post, at {fore_x:g} m, is not ahead of the aft one. Give --posts=FORE,AFT with x forward."
+        cure = f"Give {named('posts', 'FORE,AFT')} with x forward."
+        problem = f"the fore post, at {fore_x:g} m, is not ahead of the aft one. {cure}"
         raise columns.findings.refusal("POSTS_INVALID", problem, "fore_post_x_m")
     sinkage = Estimate(
         (aft.value * fore_x - fore.value * aft_x) / spacing,

@@ -11,6 +11,7 @@ from demihull.runtime.database import Schema
 from demihull.runtime.errors import AlreadyExistsError, NotFoundError
 from demihull.runtime.offices import current_office
 from demihull.v1.analysis_pb2 import Campaign, Record, Result
+from demihull.wording import command
 
 SCHEMA = Schema("analysis", Path(__file__).with_name("versions"))
 
@@ -124,7 +125,7 @@ class Store:
         of_campaign = _RESULTS.c.campaign == campaign
         if not self._rows(_select(_RESULTS, "name").where(of_campaign).limit(1)):
             raise NotFoundError(
-                f"No campaign is named {campaign!r}. See `demihull analyse list`.",
+                f"No campaign is named {campaign!r}. See {command('analyse list')}.",
                 reason="CAMPAIGN_NOT_FOUND",
                 field="campaign",
             )
@@ -156,7 +157,7 @@ class Store:
             return rows[0]
         what = prefix.removesuffix("s/")
         raise NotFoundError(
-            f"No {what} is named {name!r}. See `demihull analyse list`.",
+            f"No {what} is named {name!r}. See {command('analyse list')}.",
             reason=f"{what.upper()}_NOT_FOUND",
             field="name",
         )

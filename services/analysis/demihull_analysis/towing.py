@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from demihull.wording import named
 from demihull_analysis.findings import Findings, Plot, Span
 from demihull_analysis.records.columns import Columns
 from demihull_analysis.records.recording import number_in
@@ -61,7 +62,8 @@ def carriage_speed(columns: Columns) -> Signal | None:
 def stated_speed(columns: Columns, given: float | None) -> float:
     speed = given or number_in(columns.recording.attributes, "speed_m_s")
     if speed is None or not 0.01 <= speed <= 100:
-        problem = "the file has no speed or position of the carriage. Give --speed, or --column speed=NAME."
+        cure = f"Give {named('speed_m_s')}, or {named('column', 'speed=NAME')}."
+        problem = f"the file has no speed or position of the carriage. {cure}"
         raise columns.findings.refusal("MISSING_SPEED", problem, "speed_m_s")
     return speed
 
@@ -74,7 +76,7 @@ def steady_speed(speed: Signal, wanted: float | None, findings: Findings) -> Pla
         raise findings.refusal(
             "RECORD_TOO_SHORT" if short else "NO_STEADY_PART",
             f"{cause}: the carriage never holds a speed within {SPEED_BAND:.0%} for {SHORTEST_WINDOW_S:g} s. "
-            "Repeat the run, or give --window.",
+            f"Repeat the run, or give {named('window')}.",
         )
     ahead = np.sign(plateaus[0].level)
     best = max(plateaus, key=lambda each: (each.level * ahead > 0, abs(each.level) * each.duration))
@@ -84,7 +86,10 @@ def steady_speed(speed: Signal, wanted: float | None, findings: Findings) -> Pla
         listed = ", ".join(
             f"{each.level:.3f} m/s from {each.span[0]:.1f} to {each.span[1]:.1f} s" for each in others[:8]
         )
-        findings.warn("OTHER_SPEEDS", f"The record is also steady at {listed}. --speed or --window picks another.")
+        findings.warn(
+            "OTHER_SPEEDS",
+            f"The record is also steady at {listed}. {named('speed_m_s')} or {named('window')} picks another.",
+        )
     return best
 
 
@@ -100,7 +105,9 @@ def find_tow(columns: Columns, force: Signal | None, overrides: Overrides) -> To
         level = Estimate(stated_speed(columns, overrides.speed), 0.0)
         found, before = (None, None) if force is None else force_plateau(force)
         if (window := window or found) is None:
-            problem = "the run has no steady part that its force shows, and no record of its speed. Give --window."
+            problem = (
+                f"the run has no steady part that its force shows, and no record of its speed. Give {named('window')}."
+            )
             raise findings.refusal("NO_STEADY_PART", problem)
         if not overrides.window:
             findings.warn("WINDOW_FROM_FORCE", "With no record of the speed, the window was found from the force.")
@@ -119,7 +126,9 @@ def find_tow(columns: Columns, force: Signal | None, overrides: Overrides) -> To
         findings.warn("ZERO_AFTER_RUN", "The record does not begin at rest, so the zeros are from after the run.")
         before, after = after, None
     elif before is None:
-        findings.warn("NO_ZERO", "The record has no part at rest, so no zero was subtracted. See --zero-window.")
+        findings.warn(
+            "NO_ZERO", f"The record has no part at rest, so no zero was subtracted. See {named('zero_window')}."
+        )
     if speed is not None:
         level = _measured_speed(speed, Tow(Estimate(0, 0), window, before, None), overrides, findings)
     return Tow(level, window, before, after)
@@ -139,7 +148,7 @@ def mean_over(signal: Signal, unit: str, tow: Tow, findings: Findings) -> Steady
         return steady
     if (zero := _at_rest(signal, tow.before)) is None:
         problem = f"the {signal.title} has no samples at rest, from {tow.before[0]:g} to {tow.before[1]:g} s."
-        raise findings.refusal("NO_ZERO", f"{problem} Give another --zero-window, or --zeroed.")
+        raise findings.refusal("NO_ZERO", f"{problem} Give another {named('zero_window')}, or {named('zeroed')}.")
     mean, trend = steady.mean.less(zero), steady.trend
     since_zero, length = (sum(tow.window) - sum(tow.before)) / 2, tow.window[1] - tow.window[0]
     last = tow.after and _at_rest(signal, tow.after)
@@ -167,7 +176,7 @@ def drag_over(force: Signal, tow: Tow, findings: Findings, *, window_given: bool
         raise findings.refusal("NO_LOAD", f"{problem} Check the column, and that the model was not clamped.")
     if not window_given and trend - steady.trend.uncertainty > 20 * _DRIFT * drag:
         problem = f"the run has no steady part: the resistance changes by {trend / drag:.0%} at a steady speed."
-        raise findings.refusal("NO_STEADY_PART", f"{problem} Repeat the run, or give --window.")
+        raise findings.refusal("NO_STEADY_PART", f"{problem} Repeat the run, or give {named('window')}.")
     if _is_drift(steady.trend, steady.mean):
         findings.warn("DRIFT", f"The resistance drifts by {trend / drag:.1%} across the window.")
     if (doubt := steady.mean.uncertainty / drag) > _WIDE:
@@ -206,7 +215,9 @@ def _measured_speed(speed: Signal, tow: Tow, overrides: Overrides, findings: Fin
     level = abs(steady.mean.value)
     if not max(steady.mean.uncertainty, _SLOWEST_M_S) < level <= _FASTEST_M_S:
         problem = f"the speed in the window is {level:.4g} m/s. Check the window, or give the unit of the speed,"
-        raise findings.refusal("SPEED_IMPLAUSIBLE", f"{problem} the position or the time, as in --unit position=mm.")
+        raise findings.refusal(
+            "SPEED_IMPLAUSIBLE", f"{problem} the position or the time, as in {named('unit', 'position=mm')}."
+        )
     if abs(steady.trend.value) > max(steady.trend.uncertainty, SPEED_BAND * level):
         change = steady.trend.value / steady.mean.value
         findings.warn("ACCELERATING", f"The speed changes by {change:+.1%} across the window, so inertia adds a force.")

@@ -38,7 +38,7 @@ class Replay(Driver):
         try:
             _samples(rig, device)
         except InvalidInputError as error:
-            raise BadKeyError(f"devices.{device.name}.file", error.message) from None
+            raise BadKeyError(f"devices.{device.name}.file", error.template) from None
 
     def open(self) -> None:
         self._times, self._values = _samples(self.setup.rig, self.setup.device)

@@ -13,7 +13,7 @@ def recovered(stored: TankRun, journal: Path) -> TankRun:
         description = read_description(journal)
     except FailedPreconditionError as error:
         stored.state = TankRun.STATE_INTERRUPTED
-        runs.warn(stored, "INTERRUPTED", f"The gateway stopped during the run. {error.message}")
+        runs.warn(stored, "INTERRUPTED", f"The gateway stopped during the run. {error.template}")
         return stored
     run = stored if description is None else TankRun.FromString(description)
     if run.state not in runs.UNDER_WAY:

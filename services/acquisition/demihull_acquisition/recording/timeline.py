@@ -37,7 +37,7 @@ def note_sequence(run: TankRun, sequencer: Sequencer, rig: Rig, *, ended: bool =
         )
     if ended:
         for notice in sequencer.closing_warnings():
-            warn(run, notice.code, notice.message)
+            warn(run, notice.code, notice.template)
         _judge_rake(run, rig)
         _place_wave_cut(run, rig, by_switch=sequencer.started_by_edge)
     return has_stopped or bool(steps)

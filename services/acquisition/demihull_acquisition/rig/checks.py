@@ -1,6 +1,7 @@
 """The rules of a rig file that span several keys."""
 
 from demihull.units import spellings
+from demihull.wording import quoted
 from demihull_acquisition.drivers import Driver
 from demihull_acquisition.drivers.registry import driver_class
 from demihull_acquisition.rig.kinds import HEADS, QUANTITIES, si_factor
@@ -65,7 +66,7 @@ def _check_triggers(rig: Rig) -> None:
             names = ", ".join(channel.name for channel in rig.channels[:20])
             raise BadKeyError(f"{key}.channel", f"there is no channel {crossing.channel!r}. Choose from {names}.")
         if crossing and (crossing.above is None) == (crossing.below is None):
-            raise BadKeyError(key, "it needs one level. Give either `above` or `below`.")
+            raise BadKeyError(key, f"it needs one level. Give either {quoted('above')} or {quoted('below')}.")
     if run.measured_length_m and not (run.start and run.stop):
         raise BadKeyError("run.measured_length_m", "it needs a switch at each end. Give run.start and run.stop.")
     if run.shortest_s >= run.longest_s:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import decode
+from demihull.wording import quoted
 from demihull_acquisition.drivers import Driver
 from demihull_acquisition.drivers.registry import driver_class
 from demihull_acquisition.rig.checks import check_channel, check_rig
@@ -34,7 +35,9 @@ def read_rigs(paths: Iterable[Path]) -> list[Rig]:
     rigs: dict[str, Rig] = {}
     for rig in map(read_rig, paths):
         if (first := rigs.setdefault(rig.name.lower(), rig)) is not rig:
-            raise _refusal(rig.path, f"name: {first.path} is also called {rig.name}. Give each rig its own `name`.")
+            raise _refusal(
+                rig.path, f"name: {first.path} is also called {rig.name}. Give each rig its own {quoted('name')}."
+            )
     return sorted(rigs.values(), key=lambda rig: rig.name)
 
 
@@ -129,7 +132,8 @@ def _parsed(model: type[_Keys], table: Mapping[str, Any], key: str) -> _Keys:
     elif error["type"] in ("model_type", "dict_type"):
         problem = f"it is {repr(error['input'])[:60]}, but should be a table. See docs/reference/rigs.md."
     else:
-        rule = re.sub(r"^\w+ (?=should)| after validation", "", error["msg"])
+        said = error["msg"].replace(" after validation", "")
+        rule = said[said.find(" should ") + 1 :]
         problem = f"it is {repr(error['input'])[:60]}, but {rule}."
     raise BadKeyError(path.lstrip("."), problem)
 

@@ -12,6 +12,7 @@ from pydantic import Field
 from demihull.arrays import Floats
 from demihull.hydro.water import STANDARD_TEMPERATURE
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_acquisition.drivers.interface import READ_S, Block, Cause, Driver, Loss, Setup, Tow
 from demihull_acquisition.rig.parts import Channel, Device, Rig
 from demihull_acquisition.rig.section import BadKeyError, Positive, Section, Text
@@ -97,7 +98,7 @@ class VirtualTank(Driver):
             if (tow.speed or 0) < _SLOWEST_M_S:
                 raise InvalidInputError(
                     f"Rig {self.setup.rig.name}: the virtual carriage needs a speed of {_SLOWEST_M_S:g} m/s or more. "
-                    "Give --speed.",
+                    f"Give {named('planned_speed_m_s')}.",
                     reason="MISSING_SPEED",
                     field="conditions.planned_speed_m_s",
                 )

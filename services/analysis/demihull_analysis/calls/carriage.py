@@ -8,6 +8,7 @@ from demihull.hydro.constants import GRAVITY
 from demihull.runtime.errors import NotFoundError
 from demihull.v1 import analysis_records_pb2 as pb
 from demihull.v1.analysis_pb2 import Result
+from demihull.wording import named
 from demihull_analysis import run
 from demihull_analysis.calls.draft import Draft, given, rows, same_condition, with_uncertainty
 from demihull_analysis.calls.waters import tank_water
@@ -106,7 +107,10 @@ def analyse_wake(draft: Draft, request: pb.AnalyseWakeRequest) -> Result:
         points=[pb.WakePoint(**point) for point in points],
     )
     if request.HasField("total_resistance_n") != request.HasField("wave_pattern_resistance_n"):
-        raise draft.findings.refusal("FIELD_INVALID", "the balance needs both --total and --wave-pattern. Give both.")
+        raise draft.findings.refusal(
+            "FIELD_INVALID",
+            f"the balance needs both {named('total_resistance_n')} and {named('wave_pattern_resistance_n')}.",
+        )
     if request.total_resistance_n:
         explained = wake.melvill_jones.value + request.wave_pattern_resistance_n
         outcome.unexplained_n = request.total_resistance_n - explained
@@ -125,8 +129,8 @@ def _calm_resistance(draft: Draft, request: pb.AnalyseSeakeepingRequest, speed: 
     runs = [each for each in runs if same_condition(each.condition, condition)]
     runs = [each for each in runs if math.isclose(each.run.speed_m_s, speed, rel_tol=SAME_SPEED)]
     if not (runs := [each for each in runs if each.records[0].sha256 != draft.result.records[0].sha256]):
-        message = "Added resistance needs --calm-resistance, or a calm run of this variant and speed in the campaign."
-        draft.findings.note("NO_CALM_RUN", message)
+        needs = f"{named('calm_resistance_n')}, or a calm run of this variant and speed in the campaign"
+        draft.findings.note("NO_CALM_RUN", f"Added resistance needs {needs}.")
         return None
     for each in runs:
         draft.draw_on(each)

@@ -7,6 +7,7 @@ import numpy as np
 
 from demihull.v1 import analysis_series_pb2 as pb
 from demihull.v1.analysis_pb2 import Result
+from demihull.wording import command, named
 from demihull_analysis.calls.draft import Draft, given, label_of, rows
 from demihull_analysis.calls.sources import gather_runs
 from demihull_analysis.series.comparisons import Curves, ratio, viscous_interference
@@ -29,7 +30,9 @@ def compare_catamaran(draft: Draft, request: pb.CompareCatamaranTestsRequest) ->
     single, double = given(alone.resistance, "form_factor"), given(paired.resistance, "form_factor")
     beta, sigma = viscous_interference(single, double) if single and double else (None, None)
     if sigma is None:
-        draft.findings.warn("NO_FORM_FACTOR", "τ, β and σ need a form factor for each test. Give --form-factors.")
+        draft.findings.warn(
+            "NO_FORM_FACTOR", f"τ, β and σ need a form factor for each test. Give {named('form_factors')}."
+        )
     factors = {"tau": "wave", "omega": "residuary", "mu": "wave_pattern"}
     points = rows(froude=other.froude, **{symbol: ratio(base, other, name) for symbol, name in factors.items()})
     outcome = pb.Interference(demihull_form_factor=single, catamaran_form_factor=double, beta=beta, sigma=sigma)
@@ -94,7 +97,7 @@ def rank_variants(draft: Draft, request: pb.RankVariantsRequest) -> Result:
     ranks, count = mean_ranks(trials)
     if len(ranks) < 2 or not all(ranks.values()):
         problem = "a ranking needs two variants or more, and a speed and wavelength at which they all ran. Add runs"
-        raise draft.findings.refusal("TOO_FEW_RUNS", f"{problem} with `demihull analyse seakeeping --variant`.")
+        raise draft.findings.refusal("TOO_FEW_RUNS", f"{problem} of each with {command('analyse seakeeping')}.")
     outcome = pb.Ranking(condition_count=count)
     for variant, own in sorted(ranks.items(), key=lambda item: fmean(item[1].values())):
         outcome.variants.add(

@@ -14,6 +14,7 @@ from demihull.runtime.notice_messages import notice_messages
 from demihull.v1.analysis_pb2 import Record, Result, Trace
 from demihull.v1.analysis_records_pb2 import ColumnChoice, ModelCondition, RecordReading
 from demihull.v1.analysis_records_pb2 import Span as SpanMessage
+from demihull.wording import command
 from demihull_analysis.findings import Findings, Plot, Span
 from demihull_analysis.records.columns import Choice, Columns
 from demihull_analysis.records.reading import read_recording
@@ -79,7 +80,7 @@ class Draft:
     def earlier(self, name: str, kind: str, field: str) -> Result:
         source = self.store.result(name)
         if (found := source.WhichOneof("outcome")) != kind:
-            message = f"{name} is a {found} result, and this needs a {kind} result. See `demihull analyse list`."
+            message = f"{name} is a {found} result, and this needs a {kind} result. See {command('analyse list')}."
             raise InvalidInputError(message.replace("_", "-"), reason="WRONG_KIND", field=field)
         self.draw_on(source)
         return source

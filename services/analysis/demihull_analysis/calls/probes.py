@@ -10,6 +10,7 @@ from demihull.hydro.constants import GRAVITY
 from demihull.v1 import analysis_records_pb2 as pb
 from demihull.v1 import analysis_series_pb2 as series_pb
 from demihull.v1.analysis_pb2 import Result
+from demihull.wording import named
 from demihull_analysis.calls.draft import Draft, given, rows, span_of, with_uncertainty
 from demihull_analysis.calls.waters import tank_of, tank_water
 from demihull_analysis.findings import Findings
@@ -124,7 +125,9 @@ def analyse_wash(draft: Draft, request: pb.AnalyseWashRequest) -> Result:
     ):
         outcome.decay_exponent = exponent
         if exponent >= 0:
-            findings.warn("NO_DECAY", "The wash grows with distance, as the walls' reflections make it. See --window.")
+            findings.warn(
+                "NO_DECAY", f"The wash grows with distance, as the walls' reflections make it. See {named('window')}."
+            )
     return draft.finish("wash", request, outcome, "Zero-crossing waves")
 
 
@@ -152,7 +155,7 @@ def predict_catamaran(draft: Draft, request: series_pb.PredictCatamaranRequest) 
     if request.froude_shift:
         if not request.length_m:
             raise findings.refusal(
-                "FIELD_INVALID", "the phase shift needs the model's length. Give --length.", "length_m"
+                "FIELD_INVALID", f"the phase shift needs the model's length. Give {named('length_m')}.", "length_m"
             )
         factors = catamaran.shifted(speeds, factors, request.froude_shift * math.sqrt(GRAVITY * request.length_m))
         if np.isnan(factors).all():
@@ -178,7 +181,7 @@ def advise_probes(request: series_pb.AdviseProbesRequest) -> series_pb.ProbeAdvi
     tank, count = tank_of(request.water, findings), request.probe_count or 4
     if count == 1 and not request.symmetric and not request.probe_y_m:
         raise findings.refusal(
-            "FIELD_INVALID", "one probe serves only a symmetric pattern. Give --symmetric.", "probe_count"
+            "FIELD_INVALID", f"one probe serves only a symmetric pattern. Give {named('symmetric')}.", "probe_count"
         )
     probes = list(request.probe_y_m) or propose_probes(tank, count, symmetric=request.symmetric)
     if max(map(abs, probes)) > tank.width / 2:

@@ -7,6 +7,7 @@ import numpy as np
 from demihull.hydro.water import STANDARD_SALINITY, WaterProperties
 from demihull.v1 import analysis_series_pb2 as pb
 from demihull.v1.analysis_pb2 import Result
+from demihull.wording import command, named
 from demihull_analysis.calls.draft import Draft, given, rows, span_of, with_uncertainty
 from demihull_analysis.calls.sources import gather_runs
 from demihull_analysis.calls.waters import at_any_temperature, filled, tank_of
@@ -32,7 +33,7 @@ def analyse_resistance(draft: Draft, request: pb.AnalyseResistanceRequest) -> Re
     if request.blockage:
         if not request.midship_area_m2:
             raise findings.refusal(
-                "FIELD_INVALID", "blockage needs the midship area. Give --midship-area.", "midship_area_m2"
+                "FIELD_INVALID", f"blockage needs the midship area. Give {named('midship_area_m2')}.", "midship_area_m2"
             )
         name = pb.Blockage.Name(request.blockage).removeprefix("BLOCKAGE_").lower()
         used = _form_factors(test, request, Findings(findings.source))[0]
@@ -43,11 +44,15 @@ def analyse_resistance(draft: Draft, request: pb.AnalyseResistanceRequest) -> Re
     used, fitted = _form_factors(test, request, findings)
     test = replace(test, form_factor=used.factor.value if used else None, ship=_ship(request, findings))
     if test.ship and not used:
-        findings.warn("NO_FORM_FACTOR", "With no form factor, only ITTC-57 is extrapolated. Give --form-factor.")
+        findings.warn(
+            "NO_FORM_FACTOR", f"With no form factor, only ITTC-57 is extrapolated. Give {named('form_factor')}."
+        )
     stated = request.tolerances
     doubts = (stated.resistance_n, stated.speed_m_s, stated.wetted_area_m2, stated.temperature_c)
     if not all(doubts):
-        findings.note("BUDGET_PARTIAL", "The uncertainty counts only the tolerances that were given. See --tolerance.")
+        findings.note(
+            "BUDGET_PARTIAL", f"The uncertainty counts only the tolerances that were given. See {named('tolerance')}."
+        )
     outcome = _outcome(test, Tolerances(*doubts, used.factor.uncertainty if used else 0.0))
     outcome.form_factors.extend(_message(each) for each in fitted)
     if used:
@@ -64,7 +69,7 @@ def _upright(runs: Runs, findings: Findings) -> Runs:
         return runs
     if not (upright := ~attitudes.any(axis=0)).any():
         problem = (
-            "the runs are at several heels or yaws. Give each its own variant, or see `demihull analyse components`."
+            f"the runs are at several heels or yaws. Give each its own variant, or see {command('analyse components')}."
         )
         raise findings.refusal("VARIANT_AMBIGUOUS", problem)
     findings.warn("RUNS_LEFT_OUT", f"{np.sum(~upright)} heeled or yawed runs were left out.")
@@ -78,7 +83,8 @@ def _form_factors(
     asked = pb.FormFactorMethod.Name(request.form_factor_method).removeprefix(_METHOD).lower()
     span = span_of(request, "form_factor_froude")
     if (span and asked not in FROUDE_RANGES) or (request.form_factor and asked in FROUDE_RANGES):
-        problem = "give either --form-factor, or --form-factor-by with any --form-factor-froude."
+        fitted_by = f"{named('form_factor_method')} with any {named('form_factor_froude')}"
+        problem = f"give either {named('form_factor')}, or {fitted_by}."
         raise findings.refusal("FIELD_INVALID", problem, "form_factor_method")
     spans = FROUDE_RANGES | ({asked: span} if span else {})
     coefficients = test.total, test.friction, test.runs.wave_pattern_resistance / test.unit_force
@@ -91,14 +97,16 @@ def _form_factors(
         return FormFactor("given", Estimate(request.form_factor, request.tolerances.form_factor), 0), fitted
     used = next((fit for fit in fitted if asked in (fit.method, "unspecified")), None)
     if used is None and asked != "unspecified":
-        needs = "--form-factor" if asked == "given" else f"{FEWEST_RUNS} speeds "
+        needs = named("form_factor") if asked == "given" else f"{FEWEST_RUNS} speeds "
         if asked != "given":
             needs += "with wave cuts" if asked == "wave_pattern" else "from Fn {:g} to {:g}".format(*spans[asked])
         raise findings.refusal("TOO_FEW_RUNS", f"that form factor needs {needs}. Add them, or choose another method.")
     if used and not _PLAUSIBLE[0] <= used.factor.value <= _PLAUSIBLE[1]:
         problem = f"the runs give a form factor of {used.factor.value:.3g}, which no hull has."
         if asked != "unspecified":
-            raise findings.refusal("FORM_FACTOR_IMPLAUSIBLE", f"{problem} Check the area, or give --form-factor.")
+            raise findings.refusal(
+                "FORM_FACTOR_IMPLAUSIBLE", f"{problem} Check the area, or give {named('form_factor')}."
+            )
         findings.warn("FORM_FACTOR_IMPLAUSIBLE", f"{problem.capitalize()} It is not used.")
         return None, fitted
     if used and used.method == "wave_pattern" and test.froude[np.isfinite(coefficients[2])].max() < 0.6:

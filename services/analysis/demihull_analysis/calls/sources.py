@@ -9,6 +9,7 @@ import numpy as np
 from demihull.v1.analysis_pb2 import Result
 from demihull.v1.analysis_series_pb2 import SeriesSource
 from demihull.v1.common_pb2 import Water
+from demihull.wording import command, named
 from demihull_analysis.calls.draft import Draft, given, same_condition
 from demihull_analysis.calls.waters import TEMPERATURE_ASSUMED, tank_water
 from demihull_analysis.series.curves import SAME_SPEED
@@ -31,10 +32,12 @@ def gather_runs(
         draft.result.condition.variant = source.variant
         return read_runs(columns, source.variant, length, area and 0.5 * draft.result.water.density_kg_m3 * area)
     if not campaign:
-        raise findings.refusal("FIELD_INVALID", "there are no runs. Give a table of them, or --campaign.", "source")
+        raise findings.refusal(
+            "FIELD_INVALID", f"there are no runs. Give a table of them, or {named('campaign')}.", "source"
+        )
     results = draft.store.results(campaign)
     if not (runs := [each for each in results if each.HasField("run")]):
-        raise findings.refusal("TOO_FEW_RUNS", "it has no runs. Add them with `demihull analyse run --campaign`.")
+        raise findings.refusal("TOO_FEW_RUNS", f"it has no runs. Add them to it with {command('analyse run')}.")
     chosen = of_variant([each.condition.variant for each in runs], source.variant, findings)
     runs = [each for each, is_chosen in zip(runs, chosen, strict=True) if is_chosen]
     inherited = Water(**{name: given(runs[0].water, name) for name in ("salinity_g_kg", "depth_m", "width_m")})

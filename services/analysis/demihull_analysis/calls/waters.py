@@ -8,6 +8,7 @@ import numpy as np
 
 from demihull.hydro.water import STANDARD_TEMPERATURE, WaterProperties, water_properties
 from demihull.v1.common_pb2 import Water
+from demihull.wording import named
 from demihull_analysis.findings import Findings
 from demihull_analysis.records.columns import Columns
 from demihull_analysis.records.recording import number_in
@@ -66,7 +67,7 @@ def at_any_temperature(water: Water) -> Callable[[float], WaterProperties]:
 def tank_of(water: Water, findings: Findings, *, needs_depth: bool = False) -> Tank:
     for name in ("width", "depth") if needs_depth else ("width",):
         if not 0.01 <= getattr(water, f"{name}_m") <= 1000:
-            problem = f"this needs the tank's {name}, from 0.01 to 1000 m. Give --{name}."
+            problem = f"this needs the tank's {name}, from 0.01 to 1000 m. Give {named(f'water.{name}_m')}."
             raise findings.refusal("MISSING_TANK", problem, f"water.{name}_m")
     if not water.depth_m:
         findings.note("DEPTH_ASSUMED", "The tank is taken to be deep.")

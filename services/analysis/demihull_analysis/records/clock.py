@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from demihull.arrays import Floats
+from demihull.wording import named
 from demihull_analysis.findings import Findings
 
 # An optional date, which is not needed: no run lasts a day. Then hours if any, minutes and seconds.
@@ -45,8 +46,8 @@ def unit_of_stamps(first: float, step: float, findings: Findings) -> float:
     if step < _SLOWEST_STEP_S:
         return 1.0
     unit, name = (1e-3, "ms") if step < 1e3 * _SLOWEST_STEP_S else (1e-6, "µs")
-    message = f"The time names no unit and steps by {step:.3g}, so it is taken as {name}. If not, give --unit time=…."
-    findings.warn("TIME_UNIT_ASSUMED", message)
+    message = f"The time names no unit and steps by {step:.3g}, so it is taken as {name}."
+    findings.warn("TIME_UNIT_ASSUMED", f"{message} If not, give {named('unit', 'time=…')}.")
     return unit
 
 

@@ -12,6 +12,7 @@ from demihull.hydro.constants import GRAVITY
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.headers import squeezed
 from demihull.tables.sheet import shown
+from demihull.wording import named
 from demihull_analysis.findings import Findings
 from demihull_analysis.limits import MAX_SAMPLES, MAX_SAMPLES_IN_USE
 from demihull_analysis.records.clock import mended_times, unit_of_stamps
@@ -83,11 +84,13 @@ class Columns:
         what = role.replace("_", " ")
         if not found:
             headings = self.listed(self.recording.channels)
-            problem = f"no column is known to be the {what} (there are {headings}). Give --column {role}=NAME."
+            problem = (
+                f"no column is known to be the {what} (there are {headings}). Give {named('column', f'{role}=NAME')}."
+            )
             raise self.findings.refusal("MISSING_COLUMN", problem)
         if len(found) > 1 and (role not in self._chosen or ROLES[role].quantity != "force"):
-            problem = f"the {what} is ambiguous: it could be {self.listed(found)}. Choose with --column {role}=NAME."
-            raise self.findings.refusal("AMBIGUOUS_COLUMN", problem)
+            problem = f"the {what} is ambiguous: it could be {self.listed(found)}."
+            raise self.findings.refusal("AMBIGUOUS_COLUMN", f"{problem} Choose with {named('column', f'{role}=NAME')}.")
         return found
 
     def values(self, role: str, density: float | None = None) -> Floats:
@@ -114,7 +117,7 @@ class Columns:
         except InvalidInputError as error:
             if self.is_chosen(role) or error.reason == "LIMIT_EXCEEDED":
                 raise
-            cause = error.message.partition(": ")[2]
+            cause = error.template.partition(": ")[2]
             self.findings.warn("CHANNEL_LEFT_OUT", f"The {role.replace('_', ' ')} is left out: {cause}")
             return None
 
@@ -140,7 +143,7 @@ class Columns:
             raise self.findings.refusal(
                 "UNKNOWN_UNIT",
                 f"the {what}, {self.listed([channel])}, is in {shown(unit)}, which is no known unit of {quantity}. "
-                f"Give its unit or its calibration factor with --unit {role}=….",
+                f"Give its unit or its calibration factor with {named('unit', f'{role}=…')}.",
             )
         assumed = "" if unit or quantity == "ratio" else f" (taken as {_assumed(quantity)})"
         self.findings.columns.setdefault(what, {})[self.listed([channel]) + assumed] = None
@@ -160,7 +163,7 @@ class Columns:
         raise self.findings.refusal(
             "MISSING_COLUMN",
             f"no column is known to be the time (there are {self.listed(self.recording.channels)}). Give "
-            "--column time=NAME, or the sampling rate with --rate.",
+            f"{named('column', 'time=NAME')}, or the sampling rate with {named('rate_hz')}.",
         )
 
     def listed(self, channels: Sequence[Channel]) -> str:

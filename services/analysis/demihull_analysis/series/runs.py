@@ -9,6 +9,7 @@ import numpy as np
 from demihull.arrays import Booleans, Floats
 from demihull.hydro.constants import GRAVITY
 from demihull.tables.sheet import shown
+from demihull.wording import command, named
 from demihull_analysis.findings import Findings
 from demihull_analysis.limits import MAX_SERIES_RUNS
 from demihull_analysis.records.columns import Columns
@@ -52,7 +53,9 @@ def of_variant(labels: list[str], wanted: str, findings: Findings) -> Booleans:
     if len(found) != 1:
         cause = f"no runs are of the variant {shown(wanted)}" if not found else "the runs are of several variants"
         listed = ", ".join(map(shown, names[:15]))
-        raise findings.refusal("VARIANT_AMBIGUOUS", f"{cause}. Give --variant, from {listed}.", "source.variant")
+        raise findings.refusal(
+            "VARIANT_AMBIGUOUS", f"{cause}. Give {named('variant')}, from {listed}.", "source.variant"
+        )
     return np.array([label == found[0] for label in labels])
 
 
@@ -65,7 +68,7 @@ def read_runs(columns: Columns, variant: str, length: float | None, half_density
         speed = columns.values("speed")
     if len(speed) > MAX_SERIES_RUNS:
         problem = f"there are {len(speed):,} rows, and the limit is {MAX_SERIES_RUNS:,} runs. For a raw record, use"
-        raise findings.refusal("LIMIT_EXCEEDED", f"{problem} `demihull analyse run`.")
+        raise findings.refusal("LIMIT_EXCEEDED", f"{problem} {command('analyse run')}.")
     known = {field.name: columns.values(field.name) for field in fields(Runs)[1:] if columns.has(field.name)}
     if any(len(values) != len(speed) for values in known.values()):
         raise findings.refusal("BAD_TABLE", "the columns differ in length. Give a table with a row for each run.")
@@ -74,7 +77,9 @@ def read_runs(columns: Columns, variant: str, length: float | None, half_density
             coefficient = columns.values(role)
             if (coefficient > _HIGHEST_COEFFICIENT).any():
                 problem = f"the {role.replace('_', ' ')} reaches {np.nanmax(coefficient):g}. If it is 1000 times"
-                raise findings.refusal("UNIT_DOUBTFUL", f"{problem} the coefficient, give --unit {role}=0.001.")
+                raise findings.refusal(
+                    "UNIT_DOUBTFUL", f"{problem} the coefficient, give {named('unit', f'{role}=0.001')}."
+                )
             known[force] = coefficient * half_density_area * speed**2
     if "resistance" not in known:
         columns.channels("resistance")

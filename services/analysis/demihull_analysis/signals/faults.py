@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import median_filter
 
+from demihull.wording import named
 from demihull_analysis.findings import Findings, Span
 from demihull_analysis.signals.signal import FEWEST_SAMPLES, Signal
 
@@ -71,7 +72,7 @@ def _check_gaps(part: Signal, window: Span, findings: Findings, unit: str) -> No
     missing = float(steps[steps > max(10 * part.step, 0.01 * part.duration)].sum())
     if missing > _MOST_MISSING * (window[1] - window[0]):
         problem = f"the {part.title} has no samples for {missing:.3g} {unit}, which is most of the window."
-        raise findings.refusal("GAPS", f"{problem} Give another --window.")
+        raise findings.refusal("GAPS", f"{problem} Give another {named('window')}.")
     if missing:
         findings.warn("GAPS", f"The {part.title} has no samples for {missing:.3g} {unit} of the window.")
 

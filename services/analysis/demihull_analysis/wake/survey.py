@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demihull.arrays import Booleans, Floats
+from demihull.wording import named, quoted
 from demihull_analysis.findings import Findings
 from demihull_analysis.limits import MAX_WAKE_POINTS
 from demihull_analysis.records.columns import Columns
@@ -71,7 +72,9 @@ def calibrated(survey: Readings, free_stream: Readings, findings: Findings) -> t
             if not (known := same & np.isfinite(reference)).any():
                 if values is static and not np.isfinite(reference).any():
                     continue
-                problem = f"the calibration has no reading of tube {str(tube)!r}. Give both files a column `tube`."
+                problem = (
+                    f"the calibration has no reading of tube {str(tube)!r}. Give both files a column {quoted('tube')}."
+                )
                 raise findings.refusal("CALIBRATION_INCOMPLETE", problem, "calibration_record")
             apart = np.abs(free_stream.speed / survey.speed.mean() - 1)
             known &= apart <= apart[known].min() + 0.03
@@ -107,7 +110,9 @@ def analyse_wake(
     waves = columns.values("wave") if columns.has("wave") else np.full(len(y), np.nan)
     surface = _across(y, waves) if np.isfinite(waves).any() else np.zeros(len(y))
     if np.abs(surface).max() > 0.5:
-        raise findings.refusal("UNIT_DOUBTFUL", "the wave is too high to be in metres. Give --unit wave=mm.")
+        raise findings.refusal(
+            "UNIT_DOUBTFUL", f"the wave is too high to be in metres. Give {named('unit', 'wave=mm')}."
+        )
     if np.isfinite(p).any() and not static_from_wave:
         p = _filled_statics(y, z, np.where(z <= surface, p, np.nan))
     elif np.isfinite(waves).any():
@@ -127,7 +132,9 @@ def analyse_wake(
         problem = "the static pressure cannot be found under so deep a trough. Check the wave's unit, or measure it."
         raise findings.refusal("STATIC_UNKNOWN", problem)
     if half and y.min() < -1e-3 and y.max() > 1e-3:
-        raise findings.refusal("FIELD_INVALID", "the survey has points on both sides. Leave out --half.", "half")
+        raise findings.refusal(
+            "FIELD_INVALID", f"the survey has points on both sides. Leave out {named('half')}.", "half"
+        )
 
     section, local = Section(y, z, surface), melvill_jones(g, p)
     edge = _edge(section, half)
@@ -182,7 +189,9 @@ def _check_edge(g: Floats, local: Floats, edge: Booleans, findings: Findings) ->
     share = np.sort(local[edge])[-3:].mean() / max(local.max(), 1e-12)
     if share > _OPEN_EDGE[1]:
         problem = f"the wake runs out of the survey: the drag at its edge is {share:.0%} of the peak. Survey wider and"
-        raise findings.refusal("WAKE_OPEN", f"{problem} deeper, give --calibration, or for one side give --half.")
+        raise findings.refusal(
+            "WAKE_OPEN", f"{problem} deeper, give {named('calibration')}, or for one side give {named('half')}."
+        )
     if share > _OPEN_EDGE[0]:
         findings.warn(
             "WAKE_OPEN", f"The drag at the survey's edge is {share:.0%} of the peak, so some may lie outside."

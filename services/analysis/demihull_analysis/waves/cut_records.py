@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from demihull.wording import named
 from demihull_analysis.findings import Plot, Span
 from demihull_analysis.records.columns import Columns
 from demihull_analysis.signals.faults import screened
@@ -40,10 +41,12 @@ class CutRecord:
 def read_cuts(columns: Columns, overrides: Overrides, ys: Sequence[float], xs: Sequence[float]) -> CutRecord:
     findings, probes = columns.findings, read_probes(columns)
     if (across := positions(columns, probes, ys, "y")) is None:
-        problem = "the file does not say where the probes stood. Give --probes=Y1,Y2,… in metres from the centreline."
-        raise findings.refusal("MISSING_PROBES", problem, "probe_y_m")
+        cure = f"Give {named('probe_y_m', 'Y1,Y2,…')} in metres from the centreline."
+        raise findings.refusal("MISSING_PROBES", f"the file does not say where the probes stood. {cure}", "probe_y_m")
     if xs and not probes.against_time:
-        raise findings.refusal("FIELD_INVALID", "the record is against x already. Leave out --probes-x.", "probe_x_m")
+        raise findings.refusal(
+            "FIELD_INVALID", f"the record is against x already. Leave out {named('probe_x_m')}.", "probe_x_m"
+        )
     offsets = (probes.against_time and positions(columns, probes, xs, "x")) or [0.0] * len(across)
     offsets = [offset - offsets[0] for offset in offsets]
     speed, steady = wave_speed(columns, probes, overrides)
@@ -71,7 +74,9 @@ def read_cuts(columns: Columns, overrides: Overrides, ys: Sequence[float], xs: S
     sizes = [float(np.std(cut.signal.values)) for cut in cuts]
     if min(sizes) < _DEAD * np.median(sizes):
         problem = f"the {cuts[np.argmin(sizes)].signal.title} shows hardly any of the waves that the others do."
-        raise findings.refusal("PROBE_DEAD", f"{problem} Check its unit, or name the others with --column wave=A,B.")
+        raise findings.refusal(
+            "PROBE_DEAD", f"{problem} Check its unit, or name the others with {named('column', 'wave=A,B')}."
+        )
     return CutRecord(probes, speed, cuts, windows, offsets)
 
 

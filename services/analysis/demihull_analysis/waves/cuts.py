@@ -10,6 +10,7 @@ from demihull.arrays import Floats, Integers
 from demihull.hydro.channel import ChannelModes, channel_modes
 from demihull.hydro.dispersion import least_wave_angle, steady_waves_at_angles
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import command, named
 from demihull_analysis.findings import Findings
 from demihull_analysis.signals.means import Estimate
 from demihull_analysis.waves.mean_square import mean_square_resistance
@@ -60,7 +61,7 @@ def analyse_cuts(
     too_short = f"the record is too short: {length:.3g} m, where this tank and speed want about "
     too_short += f"{tank.advised_length(speed):.0f} m"
     if not tank.resolved_angle(speed, 2 * length):
-        raise findings.refusal("RECORD_TOO_SHORT", f"{too_short}. Record for longer, or widen the --window.")
+        raise findings.refusal("RECORD_TOO_SHORT", f"{too_short}. Record for longer, or widen the {named('window')}.")
     modes = _modes(cuts, tank, speed, mode_count, symmetric, findings)
     blind = tank.visibility(probes, modes.numbers) < BLIND
     odd = modes.numbers % 2 == 1
@@ -89,7 +90,9 @@ def analyse_cuts(
     if (last := by_mode[-max(1, len(by_mode) // 8) :].sum() / total.value) > _AT_THE_LAST_MODES[0]:
         problem = f"the last modes, near {modes.numbers[-1]}, hold {last:.0%} of the resistance, so some lies beyond."
         if last > _AT_THE_LAST_MODES[1]:
-            raise findings.refusal("SPECTRUM_CUT_OFF", f"{problem} Check the speed, sample faster, or raise --modes.")
+            raise findings.refusal(
+                "SPECTRUM_CUT_OFF", f"{problem} Check the speed, sample faster, or raise {named('mode_count')}."
+            )
         findings.warn("SPECTRUM_CUT_OFF", problem.capitalize())
 
     mean_square = mean_square_resistance([cut.signal for cut in cuts], modes, density)
@@ -143,10 +146,10 @@ def _least_angle(tank: Tank, speed: float) -> float:
 
 def _at_a_node(unseen: Integers, findings: Findings) -> InvalidInputError:
     listed = ", ".join(map(str, unseen[:5]))
-    cure = "give --symmetric if the pattern is, or " if (unseen % 2 == 1).all() else ""
+    cure = f"give {named('symmetric')} if the pattern is, or " if (unseen % 2 == 1).all() else ""
     return findings.refusal(
         "PROBES_AT_A_NODE",
         f"every probe stands at a node of modes {listed}…, so their resistance cannot be measured: {cure}move a "
-        "probe. `demihull analyse probes` says where.",
+        f"probe. {command('analyse probes')} says where.",
         "probe_y_m",
     )

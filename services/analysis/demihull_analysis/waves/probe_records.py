@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from demihull.arrays import Floats
+from demihull.wording import named
 from demihull_analysis.findings import Span
 from demihull_analysis.records.columns import Columns
 from demihull_analysis.records.recording import Channel, number_in
@@ -49,7 +50,7 @@ def read_probes(columns: Columns) -> ProbeRecords:
         raise findings.refusal(
             "MISSING_COLUMN",
             f"no column is known to be x or the time (there are {columns.listed(columns.recording.channels)}). Name "
-            "it x_m or time_s, or give --column position=NAME or --column time=NAME.",
+            f"it x_m or time_s, or give {named('column', 'position=NAME')} or {named('column', 'time=NAME')}.",
         )
     x = None if against_time else columns.values("position")
     signals = []
@@ -58,9 +59,11 @@ def read_probes(columns: Columns) -> ProbeRecords:
         signal = columns.against(columns.times_of(channel) if x is None else x, columns.in_si(channel, "wave"), title)
         if (size := float(np.std(signal.values))) > _HIGHEST_RMS_M and not (channel.unit or columns.has_unit("wave")):
             problem = f"the {title} names no unit, and in metres its waves would be {size:.3g} m rms."
-            raise findings.refusal("UNIT_DOUBTFUL", f"{problem} Give --unit wave=mm, or whichever unit it is.")
+            raise findings.refusal(
+                "UNIT_DOUBTFUL", f"{problem} Give {named('unit', 'wave=mm')}, or whichever unit it is."
+            )
         if not np.ptp(signal.values):
-            problem = f"the {title} never moves. Leave it out by naming the others with --column wave=A,B."
+            problem = f"the {title} never moves. Leave it out by naming the others with {named('column', 'wave=A,B')}."
             raise findings.refusal("PROBE_DEAD", problem)
         signals.append(signal)
     return ProbeRecords(channels, signals, against_time)
@@ -72,7 +75,7 @@ def positions(columns: Columns, probes: ProbeRecords, given: Sequence[float], ax
         raise columns.findings.refusal(
             "PROBE_COUNT",
             f"{len(given)} positions are given for {len(probes.channels)} probes ({columns.listed(probes.channels)}). "
-            "Give one for each, or pick the probes with --column wave=A,B.",
+            f"Give one for each, or pick the probes with {named('column', 'wave=A,B')}.",
             f"probe_{axis}_m",
         )
     stated = [number_in(channel.attributes, f"{axis}_m") for channel in probes.channels]

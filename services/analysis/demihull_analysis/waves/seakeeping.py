@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from demihull.hydro.constants import GRAVITY
 from demihull.hydro.dispersion import DEEP_KH
+from demihull.wording import named
 from demihull_analysis.findings import Findings, Plot, Span
 from demihull_analysis.records.columns import Columns
 from demihull_analysis.records.recording import number_in
@@ -103,13 +104,13 @@ def analyse_seakeeping(columns: Columns, overrides: Overrides, sea: Sea) -> Seak
     elif sea.amplitude:
         amplitude = Estimate(sea.amplitude, 0.0)
     else:
-        problem = "the file has no wave probe. Give --wave-amplitude, or --column wave=NAME."
+        problem = f"the file has no wave probe. Give {named('wave_amplitude_m')}, or {named('column', 'wave=NAME')}."
         raise findings.refusal("MISSING_COLUMN", problem, "wave_amplitude_m")
     if max(amplitude.value, abs(fits["heave"].first) / 5 if heave else 0) * wavenumber > _STEEPEST:
-        problem = "the waves or the heave are too high to be in metres. Give --unit wave=mm and --unit heave=mm."
-        raise findings.refusal("UNIT_DOUBTFUL", problem)
+        cure = f"Give {named('unit', 'wave=mm')} and {named('unit', 'heave=mm')}."
+        raise findings.refusal("UNIT_DOUBTFUL", f"the waves or the heave are too high to be in metres. {cure}")
     if crest is None:
-        findings.note("NO_PHASES", "Phases need a probe on the carriage, and --probe-ahead.")
+        findings.note("NO_PHASES", f"Phases need a probe on the carriage, and {named('probe_ahead_m')}.")
     for name, signal in signals.items():
         time = signal.within(tow.window).time
         line = (time, fits[name].mean + fits[name].at(time))
@@ -154,12 +155,16 @@ def _encounter(motion: Signal, findings: Findings) -> float:
     count = wave.frequency * motion.duration / (2 * math.pi)
     if count < _FEWEST_ENCOUNTERS:
         problem = f"the record is too short: the window holds {count:.1f} waves, and needs {_FEWEST_ENCOUNTERS}."
-        raise findings.refusal("RECORD_TOO_SHORT", f"{problem} Join it to a longer run, or widen the --window.")
+        raise findings.refusal(
+            "RECORD_TOO_SHORT", f"{problem} Join it to a longer run, or widen the {named('window')}."
+        )
     if wave.explained < _REGULAR:
         problem = (
             f"one frequency explains only {wave.explained:.0%} of the {motion.title}, so the waves are not regular"
         )
-        raise findings.refusal("NO_REGULAR_WAVE", f"{problem} or the run has no steady part. Give another --window.")
+        raise findings.refusal(
+            "NO_REGULAR_WAVE", f"{problem} or the run has no steady part. Give another {named('window')}."
+        )
     if wave.explained < 0.95:
         findings.warn("IRREGULAR", f"One frequency explains only {wave.explained:.0%} of the {motion.title}.")
     if count < _ADVISED_ENCOUNTERS:
