@@ -145,10 +145,11 @@ class DesignClient:
         with self._connection.call() as call:
             return self._stub.MeasureBulb(request, **call)
 
-    def vary_hull(self, name: str, variation: design_pb2.HullVariation) -> Hull:
+    def vary_hull(self, name: str, variation: design_pb2.HullVariation, *, temporary: bool = False) -> Hull:
         """A variant at the same displacement, as a batch or an optimisation makes it."""
+        request = design_pb2.VaryHullRequest(name=name, variation=variation, temporary=temporary)
         with self._connection.call() as call:
-            return self._stub.VaryHull(design_pb2.VaryHullRequest(name=name, variation=variation), **call)
+            return self._stub.VaryHull(request, **call)
 
     def get_variant_grid(
         self,

@@ -564,7 +564,10 @@ class VaryHullRequest(_message.Message):
 
     NAME_FIELD_NUMBER: _builtins.int
     VARIATION_FIELD_NUMBER: _builtins.int
+    TEMPORARY_FIELD_NUMBER: _builtins.int
     name: _builtins.str
+    temporary: _builtins.bool
+    """As in ImportHeader."""
     @_builtins.property
     def variation(self) -> Global___HullVariation: ...
     def __init__(
@@ -572,10 +575,11 @@ class VaryHullRequest(_message.Message):
         *,
         name: _builtins.str = ...,
         variation: Global___HullVariation | None = ...,
+        temporary: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["variation", b"variation"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "variation", b"variation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "temporary", b"temporary", "variation", b"variation"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.hydrostatics import hydrostatics
-from demihull_geometry.importing import craft_of
-from demihull_geometry.options import Options
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
+from demihull_geometry.importing.options import Options
+from demihull_geometry.importing.steps import craft_of
+from demihull_geometry.mesh.surface import RawSurface
 
 LENGTH, BEAM, DRAUGHT, FREEBOARD = 20.0, 2.0, 1.0, 0.9
 FORMS = ("wigley", "round", "chine", "flat", "dome")

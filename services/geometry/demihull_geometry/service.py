@@ -8,9 +8,9 @@ import grpc
 from demihull.runtime.serving import Service
 from demihull.runtime.settings import Settings
 from demihull.v1 import design_pb2_grpc, geometry_pb2_grpc
-from demihull_geometry.making.servicer import DesignServicer
-from demihull_geometry.servicer import GeometryServicer
-from demihull_geometry.store import HullStore
+from demihull_geometry.rpc.design import DesignServicer
+from demihull_geometry.rpc.geometry import GeometryServicer
+from demihull_geometry.store.hulls import HullStore
 
 
 @contextmanager

@@ -7,10 +7,10 @@ import trimesh
 
 from demihull_geometry.export import michlet_input, offsets_csv, stl_bytes
 from demihull_geometry.formats import read_mesh
-from demihull_geometry.hydrostatics import hydrostatics
-from demihull_geometry.importing import skin_of
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
+from demihull_geometry.importing.options import Options
+from demihull_geometry.importing.steps import skin_of
 from demihull_geometry.offsets import read_michlet, read_offsets
-from demihull_geometry.options import Options
 from tests.closed_forms import TRANSOM
 from tests.geometry.offsets.measures import classic, surface
 from tests.geometry.shapes import FORMS, imported, shape

@@ -8,7 +8,7 @@ import pytest
 
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.formats import unpack
-from demihull_geometry.limits import MAX_FILE_BYTES
+from demihull_geometry.formats.limits import MAX_FILE_BYTES
 from tests.geometry.formats.samples import AREA, FILES, VOLUME, read, volume_and_area
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.timeout(60)]

@@ -1,9 +1,9 @@
 """Writes offsets for tests, and measures the hulls that come of them."""
 
-from demihull_geometry.hydrostatics import hydrostatics
-from demihull_geometry.importing import skin_of
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
+from demihull_geometry.importing.options import Options
+from demihull_geometry.importing.steps import skin_of
 from demihull_geometry.offsets import read_offsets
-from demihull_geometry.options import Options
 from tests.closed_forms import WIGLEY
 
 WIGLEY_VOLUME = 4 / 9 * WIGLEY.length * WIGLEY.beam * WIGLEY.draught

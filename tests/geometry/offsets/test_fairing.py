@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
-from demihull_geometry.cutting import X, Y, Z, cut
+from demihull_geometry.mesh.cutting import X, Y, Z, cut
 from demihull_geometry.offsets import splines
 from tests.closed_forms import FULLER_FORWARD, TRANSOM, WIGLEY, WIGLEY_AREA
 from tests.geometry.offsets.measures import WIGLEY_VOLUME, classic, long_form, measured, points_of, surface

@@ -3,9 +3,9 @@ import pytest
 
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import xlsx_bytes
-from demihull_geometry.importing import craft_of
+from demihull_geometry.importing.options import Options
+from demihull_geometry.importing.steps import craft_of
 from demihull_geometry.offsets.points import MAX_POINTS
-from demihull_geometry.options import Options
 from tests.closed_forms import WIGLEY_AREA
 from tests.geometry.offsets.measures import (
     WIGLEY_VOLUME,

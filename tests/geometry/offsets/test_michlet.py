@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.hydrostatics import hydrostatics
-from demihull_geometry.importing import skin_of
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
+from demihull_geometry.importing.steps import skin_of
 from demihull_geometry.offsets import is_michlet, read_michlet
 from tests.closed_forms import FULLER_FORWARD, TRANSOM, WIGLEY, WIGLEY_AREA, resistance
 from tests.geometry.offsets.measures import WIGLEY_VOLUME, text_of

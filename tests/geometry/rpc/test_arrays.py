@@ -5,8 +5,8 @@ import pytest
 
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.geometry_pb2 import ImportOptions
-from demihull_geometry import intake
 from demihull_geometry.offsets import reading
+from demihull_geometry.rpc import intake
 from tests.geometry.shapes import codes, shape
 
 X, Z = np.linspace(-np.pi, np.pi, 21), np.linspace(-0.4, 0.2, 13)

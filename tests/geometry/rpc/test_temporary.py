@@ -15,11 +15,12 @@ from demihull.runtime.serving import serving
 from demihull.runtime.settings import Settings
 from demihull.v1 import geometry_pb2 as pb
 from demihull.v1.design_pb2 import HullVariation
-from demihull_geometry import intake, temporary
 from demihull_geometry.making.wigley import wigley
-from demihull_geometry.packing import pack_skin
+from demihull_geometry.rpc import intake
 from demihull_geometry.service import open_service
-from demihull_geometry.store import HullStore
+from demihull_geometry.store import temporary
+from demihull_geometry.store.hulls import HullStore
+from demihull_geometry.store.packing import pack_skin
 from demihull_system.hosting import InProcessHost
 from tests.geometry.shapes import shape, stl
 
@@ -34,6 +35,7 @@ MAKERS = {
     ),
     "chine": lambda c, path, parent, **how: c.design.make_hard_chine(**SIZE, deadrise_deg=15, **how),
     "transform": lambda c, path, parent, **how: c.design.transform_hull(parent, beam_factor=1.1, **how),
+    "vary": lambda c, path, parent, **how: c.design.vary_hull(parent, HullVariation(lcb_percent=-1), **how),
     "bulb": lambda c, path, parent, **how: c.design.add_bulb(parent, protruding_length_m=0.6, breadth_m=0.5, **how),
 }
 
@@ -162,9 +164,9 @@ def test_a_file_is_read_again_only_once_its_hull_is_forgotten(client, path, tria
 def test_an_office_neither_sees_nor_pushes_out_anothers_hulls(home, monkeypatch):
     monkeypatch.setattr(temporary, "MAX_BYTES", 1)
     with closing(HullStore(Settings(home=str(home)))) as store:
-        ours = store.add(wigley(30, 3, 2), "Ours", temporary=True)
+        ours = store.add(wigley(30, 3, 2), pb.Hull(display_name="Ours"), temporary=True)
         with acting_for("yard"):
-            store.add(wigley(31, 3, 2), "Theirs", temporary=True)
+            store.add(wigley(31, 3, 2), pb.Hull(display_name="Theirs"), temporary=True)
             for ask in (store.hull, store.skin, store.delete, lambda name: store.set_alias(name, "taken")):
                 with pytest.raises(NotFoundError):
                     ask(ours.name)

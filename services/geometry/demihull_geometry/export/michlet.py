@@ -7,11 +7,11 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
 from demihull.hydro.water import water_properties
-from demihull_geometry.cutting import X, Y, Z, below
 from demihull_geometry.export.slicing import HAIR, half_breadths, sections_at, with_upright_transom
-from demihull_geometry.hydrostatics import buoyancy
+from demihull_geometry.hydrostatics.at_rest import buoyancy
+from demihull_geometry.mesh.cutting import X, Y, Z, below
+from demihull_geometry.mesh.surface import Skin
 from demihull_geometry.offsets.michlet import DEEP_WATER
-from demihull_geometry.surface import Skin
 
 # Michlet's limits.
 _TABLE_SIZE, _TOP_SPEED = 81, 40.0

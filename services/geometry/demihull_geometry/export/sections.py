@@ -7,9 +7,9 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.tables import csv_text
-from demihull_geometry.cutting import X, Y, Z, below
 from demihull_geometry.export.slicing import HAIR, half_breadths, sections_at, with_upright_transom
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.cutting import X, Y, Z, below
+from demihull_geometry.mesh.surface import Skin
 
 _SPACINGS, _WET_LEVELS, _DRY_LEVELS = 80, 40, 10
 

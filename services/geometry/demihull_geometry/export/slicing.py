@@ -3,10 +3,10 @@
 import numpy as np
 
 from demihull.arrays import Floats
-from demihull_geometry.cutting import X, Y, Z, cut
-from demihull_geometry.surface import Skin
-from demihull_geometry.topology import walled
-from demihull_geometry.transom import find_transom
+from demihull_geometry.mesh.cutting import X, Y, Z, cut
+from demihull_geometry.mesh.surface import Skin
+from demihull_geometry.mesh.topology import walled
+from demihull_geometry.mesh.transom import find_transom
 
 HAIR = 1e-6
 """Of the hull's size. A cut at its very edge is made this far inside."""

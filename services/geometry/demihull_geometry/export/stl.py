@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from demihull_geometry.cutting import area_vectors, units
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.cutting import area_vectors, units
+from demihull_geometry.mesh.surface import Skin
 
 _HEADER = b"demihull: units=m, x forward, y to port, z up, waterline z=0"
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attributes", "<u2")])

@@ -25,10 +25,10 @@ from OCP.TopoDS import TopoDS
 
 from demihull.arrays import Floats, Integers
 from demihull.notices import Notice
-from demihull_geometry.cutting import area_vectors, lengths
 from demihull_geometry.formats.faults import check_triangle_count, damaged, no_surface
 from demihull_geometry.formats.polygons import joined
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.cutting import area_vectors, lengths
+from demihull_geometry.mesh.surface import RawSurface
 
 # How far a triangle may stand off its surface, over the least of the model's length, breadth and height.
 _DEFLECTION = 3e-4

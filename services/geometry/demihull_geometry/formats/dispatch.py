@@ -14,7 +14,7 @@ from demihull_geometry.formats.obj import read_obj
 from demihull_geometry.formats.ply import read_ply
 from demihull_geometry.formats.stl import is_binary_stl, read_stl
 from demihull_geometry.formats.text import plain_text
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 _Reader = Callable[[bytes, str], RawSurface]
 

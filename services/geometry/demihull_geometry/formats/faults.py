@@ -1,7 +1,7 @@
 """The refusals that all readers share. `place` is a file's name, with a line or a record where one is known."""
 
 from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.limits import MAX_TRIANGLES
+from demihull_geometry.formats.limits import MAX_TRIANGLES
 
 _EXPORT_AGAIN = "Export the hull again."
 

@@ -8,7 +8,7 @@ from demihull.arrays import Floats
 from demihull_geometry.formats.faults import check_triangle_count, cut_off, damaged, no_surface, not_a_number
 from demihull_geometry.formats.polygons import triangulate
 from demihull_geometry.formats.text import first_bad_word, leading, line_at, numbers, pieces, plain_text, word_counts
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 _NUMBER = rb"[-+]?[.,]?\d[\d.,]*+(?:[eEdD][-+]?\d++)?"
 # Labels may follow the numbers of each line.

@@ -10,7 +10,6 @@ import sys
 import tempfile
 import threading
 from contextlib import suppress
-from dataclasses import astuple
 from importlib import import_module
 from pathlib import Path
 
@@ -19,7 +18,7 @@ import numpy as np
 from demihull.notices import Notice
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, ResourceExhaustedError
 from demihull_geometry.formats.faults import damaged
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 TIME_LIMIT_S = 120
 _MEMORY_LIMIT_BYTES = 4 * 2**30
@@ -97,7 +96,7 @@ def _answer(folder: Path) -> dict[str, object]:
     try:
         surface: RawSurface = getattr(import_module(module), function)(folder / "input", file_name)
     except InvalidInputError as error:
-        return {"refusal": error.message, "reason": error.reason}
+        return {"refusal": error.template, "reason": error.reason}
     except ImportError as error:
         return {"missing": " ".join(str(error).split())}
     np.save(folder / "vertices.npy", surface.vertices)
@@ -105,8 +104,8 @@ def _answer(folder: Path) -> dict[str, object]:
     return {
         "metres_per_unit": surface.metres_per_unit,
         "up": surface.up,
-        "warnings": list(map(astuple, surface.warnings)),
-        "notes": list(map(astuple, surface.notes)),
+        "warnings": [(each.code, each.template) for each in surface.warnings],
+        "notes": [(each.code, each.template) for each in surface.notes],
     }
 
 

@@ -7,7 +7,7 @@ from demihull.runtime.errors import FailedPreconditionError
 from demihull_geometry.formats.faults import cut_off, damaged
 from demihull_geometry.formats.isolation import read_isolated
 from demihull_geometry.formats.text import plain_text
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 RHINO_SIGNATURE = rb"3D Geometry File Format"
 STEP_SIGNATURE = rb"\s*(?:/\*.*?\*/\s*)?ISO-10303-21\s*;"

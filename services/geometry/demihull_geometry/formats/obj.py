@@ -10,7 +10,7 @@ from demihull.notices import Notice
 from demihull_geometry.formats.faults import check_triangle_count, cut_off, damaged, no_surface, not_a_number
 from demihull_geometry.formats.polygons import triangulate
 from demihull_geometry.formats.text import first_bad_word, leading, line_at, numbers, pieces, plain_text, word_counts
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 # "#" starts a comment, but not in 1.#IND, which is how Windows programs write not-a-number.
 _VERTEX = re.compile(rb"\n[ \t]*[vV]\b([^\n#]*(?:(?<=\.)#[A-Z]+)?)")

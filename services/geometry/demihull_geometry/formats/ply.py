@@ -12,7 +12,7 @@ from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.formats.faults import check_triangle_count, cut_off, damaged, no_surface, not_a_number
 from demihull_geometry.formats.polygons import triangulate
 from demihull_geometry.formats.text import first_bad_word, line_at, numbers, pieces, plain_text, quoted
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 _BYTE_ORDERS = {b"ascii": "=", b"binary_little_endian": "<", b"binary_big_endian": ">"}
 _TYPE_NAMES = {

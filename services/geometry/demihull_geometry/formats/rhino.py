@@ -15,7 +15,7 @@ from demihull.arrays import Floats, Integers
 from demihull.notices import Notice
 from demihull_geometry.formats.faults import check_triangle_count, damaged, no_surface
 from demihull_geometry.formats.polygons import joined, net_faces, triangulate
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 # The package's type stubs disagree with its module.
 rhino3dm: Any = import_module("rhino3dm")

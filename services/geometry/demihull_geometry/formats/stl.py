@@ -8,7 +8,7 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull_geometry.formats.faults import check_triangle_count, cut_off, damaged, not_a_number
 from demihull_geometry.formats.text import first_bad_word, line_at, numbers, pieces, plain_text
-from demihull_geometry.surface import RawSurface
+from demihull_geometry.mesh.surface import RawSurface
 
 _HEADER_BYTES = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attributes", "<u2")])

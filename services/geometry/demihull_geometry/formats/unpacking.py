@@ -6,7 +6,7 @@ import zlib
 
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.formats.faults import cut_off, damaged
-from demihull_geometry.limits import MAX_FILE_BYTES
+from demihull_geometry.formats.limits import MAX_FILE_BYTES
 
 _GZIP_MAGIC = b"\x1f\x8b\x08"
 _STEP_BYTES = 4 * 2**20

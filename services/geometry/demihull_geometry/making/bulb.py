@@ -8,10 +8,10 @@ import numpy as np
 from demihull.arrays import Booleans, Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.formats.polygons import joined
-from demihull_geometry.hydrostatics import hydrostatics
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
 from demihull_geometry.making.lofting import both_sides, welded
 from demihull_geometry.making.splitting import outside, refined, touches
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 FAIRING_LENGTH = 0.3
 """Over the waterline's length, unless given. Abdul Ghani (2003) faired his bulbs over as much."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.making.lofting import FREEBOARD, loft
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 # Along the hull as x/L: where the keel starts to rise into the stem.
 _FOREFOOT = 0.6

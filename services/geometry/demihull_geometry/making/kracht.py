@@ -6,9 +6,9 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.cutting import below, section_areas
-from demihull_geometry.hydrostatics import hydrostatics
-from demihull_geometry.surface import Skin
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
+from demihull_geometry.mesh.cutting import below, section_areas
+from demihull_geometry.mesh.surface import Skin
 
 LEAST_PROTRUSION = 0.001
 """Over the length. Less is the roughness of an upright stem, not a bulb."""

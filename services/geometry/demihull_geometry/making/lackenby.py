@@ -8,10 +8,10 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.cutting import below, section_areas
-from demihull_geometry.hydrostatics import hydrostatics
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
 from demihull_geometry.making.splitting import refined, split_at_waterline
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.cutting import below, section_areas
+from demihull_geometry.mesh.surface import Skin
 
 # Sections within this of the largest belong to the parallel middle body.
 _PARALLEL = 0.9995

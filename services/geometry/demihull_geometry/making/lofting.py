@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from demihull.arrays import Floats, Integers
 from demihull_geometry.formats.polygons import net_faces
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 FREEBOARD = 0.8
 """Of every made hull, over its draught. The NPL sections reach this high."""

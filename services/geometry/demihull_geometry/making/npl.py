@@ -8,7 +8,7 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.making.lofting import FREEBOARD, loft
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 MODEL_LENGTH = 1.6
 """[m]"""

@@ -10,7 +10,7 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.making.lofting import FREEBOARD, loft
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 _MIDSHIP_RANGE = (0.5, 0.97)
 # The lines stay fair within these bounds on x/L of the largest section, and on the logarithm of the fineness of the

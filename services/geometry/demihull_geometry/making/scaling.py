@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.hydrostatics import hydrostatics
-from demihull_geometry.surface import Skin
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
+from demihull_geometry.mesh.surface import Skin
 
 # Each size goes as these powers of the stretch along x, y and z.
 _POWERS = {

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from demihull.arrays import Booleans, Floats, Integers
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 # Halvings that place a cut within a millionth of its edge.
 _BISECTIONS = 20

@@ -6,7 +6,7 @@ from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.making.bulb import add_bulb
 from demihull_geometry.making.lackenby import shift_sections
 from demihull_geometry.making.scaling import scale_to, sizes_of
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 _VOLUME_TOLERANCE = 2e-5
 _SHORTEST_BULB_M = 0.001

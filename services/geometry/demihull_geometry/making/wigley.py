@@ -3,7 +3,7 @@
 import numpy as np
 
 from demihull_geometry.making.lofting import FREEBOARD, loft
-from demihull_geometry.surface import Skin
+from demihull_geometry.mesh.surface import Skin
 
 RATIOS = (10.0, 1.6)
 """The usual L/B and B/T."""

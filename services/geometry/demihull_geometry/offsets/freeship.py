@@ -11,8 +11,8 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Row, Sheet
 from demihull.tables.numerals import NumberStyle, looks_numeric
 from demihull.tables.sheet import Cell
+from demihull_geometry.mesh.surface import RawSurface
 from demihull_geometry.offsets.points import Points, check_count, surface_through
-from demihull_geometry.surface import RawSurface
 
 _UNITS = {"0": 1.0, "1": 0.3048}
 _DESCRIPTION = re.compile(r"(station|buttock|waterline|diagonal)\s*[-+]?[\d.,]+\s*\w*|control\s*curve", re.IGNORECASE)

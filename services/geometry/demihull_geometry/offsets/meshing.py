@@ -3,8 +3,8 @@
 import numpy as np
 
 from demihull.arrays import Floats, Integers
+from demihull_geometry.mesh.topology import welded
 from demihull_geometry.offsets.splines import NEGLIGIBLE
-from demihull_geometry.topology import welded
 
 
 def port_side(net: Floats) -> tuple[Floats, Integers]:

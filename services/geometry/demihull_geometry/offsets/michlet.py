@@ -10,9 +10,9 @@ from demihull.hydro.constants import GRAVITY
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import decode
+from demihull_geometry.mesh.surface import RawSurface
 from demihull_geometry.offsets.michlet_hull import Entry, Form, middle_of_waterline, read_entry, surface_of
 from demihull_geometry.offsets.michlet_lines import Lines
-from demihull_geometry.surface import RawSurface
 
 DEEP_WATER = 10_000.0
 """The greatest depth [m] that Michlet takes, which its users give for deep water."""

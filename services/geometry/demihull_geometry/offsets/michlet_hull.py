@@ -11,11 +11,11 @@ from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Row, Sheet, read_sheets
 from demihull.tables.numerals import looks_numeric
-from demihull_geometry.cutting import below
-from demihull_geometry.hydrostatics import buoyancy
+from demihull_geometry.hydrostatics.at_rest import buoyancy
+from demihull_geometry.mesh.cutting import below
+from demihull_geometry.mesh.surface import RawSurface
 from demihull_geometry.offsets.michlet_lines import Lines
 from demihull_geometry.offsets.points import Points, surface_through
-from demihull_geometry.surface import RawSurface
 
 _FAR = 1e5
 

@@ -7,10 +7,10 @@ import numpy as np
 from demihull.arrays import Booleans, Floats, Integers
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
+from demihull_geometry.mesh.surface import RawSurface
 from demihull_geometry.offsets.doubts import doubts_about, rows_missing
 from demihull_geometry.offsets.fairing import fair
 from demihull_geometry.offsets.sections import Section, sections_from_points
-from demihull_geometry.surface import RawSurface
 
 MAX_POINTS = 500_000
 MAX_STATIONS = 2_001

@@ -7,11 +7,11 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Sheet, read_sheets
 from demihull.tables.decoding import decode
 from demihull.tables.reading import is_workbook
+from demihull_geometry.mesh.surface import RawSurface
 from demihull_geometry.offsets.classic import classic_header, read_classic
 from demihull_geometry.offsets.freeship import is_freeship, read_freeship
 from demihull_geometry.offsets.long_form import named_columns, read_long_form, refuse_ratios
 from demihull_geometry.offsets.points import MAX_POINTS, Points, check_count, surface_through
-from demihull_geometry.surface import RawSurface
 
 
 def read_offsets(data: bytes, file_name: str) -> RawSurface:

@@ -1,0 +1,1 @@
+"""Triangles: how they hang together, and what cuts, rays and views of them show."""

@@ -1,0 +1,1 @@
+"""The gRPC edge: it translates requests, and leaves the geometry to plain functions."""
