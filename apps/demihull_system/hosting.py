@@ -1,6 +1,7 @@
 """Serves inside this process what the library calls when there is no running system."""
 
 import logging
+import os
 import threading
 from contextlib import ExitStack
 from dataclasses import replace
@@ -20,9 +21,14 @@ class InProcessHost:
         self._addresses: dict[str, str] = {}
         self._stack = ExitStack()
         self._lock = threading.RLock()
+        # atexit is too late: thread pools have ended by then, and one more call would leave a server unable to stop.
+        threading._register_atexit(self._close_at_exit, os.getpid())  # type: ignore[attr-defined]
 
     def address(self, service: str) -> str:
-        """Of "geometry", "solver" or "analysis". Each starts when it is first asked for."""
+        """Of "geometry", "solver", "queue" or "analysis". Each starts when it is first asked for.
+
+        "queue" is a solver that also takes batches, optimisations and queued requests. It keeps them until `close`.
+        """
         with self._lock:
             if service not in self._addresses:
                 self._addresses[service] = getattr(self, f"_start_{service}")()
@@ -33,6 +39,10 @@ class InProcessHost:
             self._addresses.clear()
             self._stack.close()
 
+    def _close_at_exit(self, owner: int) -> None:
+        if os.getpid() == owner:  # A forked child has none of the servers' threads.
+            self.close()
+
     # Each service is imported late, so that nobody waits for SciPy, SQLAlchemy or numba without need.
 
     def _start_geometry(self) -> str:
@@ -42,11 +52,21 @@ class InProcessHost:
 
     def _start_solver(self) -> str:
         from demihull_solver.service import open_service
+
+        return self._stack.enter_context(serving(open_service, self._prepare_solver()))
+
+    def _start_queue(self) -> str:
+        from demihull_solver.service import serving_with_worker
+
+        return self._stack.enter_context(serving_with_worker(self._prepare_solver()))
+
+    def _prepare_solver(self) -> Settings:
         from demihull_solver.warm_up import compiling_once
 
         settings = replace(self._settings, geometry_address=self.address("geometry"))
-        self._stack.enter_context(compiling_once(partial(announce, level=logging.WARNING)))
-        return self._stack.enter_context(serving(open_service, settings))
+        if not self._addresses.keys() & {"solver", "queue"}:
+            self._stack.enter_context(compiling_once(partial(announce, level=logging.WARNING)))
+        return settings
 
     def _start_analysis(self) -> str:
         from demihull_analysis.service import open_service

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from functools import partial
+from tempfile import TemporaryDirectory
 
 import grpc
 from google.longrunning import operations_pb2_grpc
 
-from demihull.runtime.serving import Service
+from demihull.runtime.serving import Service, serving
 from demihull.runtime.settings import Settings
 from demihull.v1 import (
     batch_pb2_grpc,
@@ -17,6 +20,7 @@ from demihull.v1 import (
     wash_pb2_grpc,
     work_pb2_grpc,
 )
+from demihull_solver.jobs.broker import Broker, CeleryBroker
 from demihull_solver.jobs.monitor import QueueMonitor
 from demihull_solver.jobs.queue import JobQueue
 from demihull_solver.rpc.batches.servicer import BatchServicer
@@ -29,6 +33,7 @@ from demihull_solver.rpc.queue.work import WorkServicer
 from demihull_solver.rpc.series.servicer import SeriesServicer
 from demihull_solver.rpc.wash.servicer import WashServicer
 from demihull_solver.warm_up import warm_up
+from demihull_solver.worker.thread import WorkerThread
 
 _SOLVER = "demihull.v1.SolverService"
 _POWERING = ("demihull.v1.PoweringService", "demihull.v1.SeriesService")
@@ -36,11 +41,13 @@ _WASH = "demihull.v1.WashService"
 
 
 @contextmanager
-def open_service(settings: Settings) -> Iterator[Service]:
-    """With no broker in the settings there are no jobs, and so no database."""
+def open_service(settings: Settings, broker: Broker | None = None) -> Iterator[Service]:
+    """With no broker, here or in the settings, there are no jobs, and so no database."""
     with ExitStack() as stack:
+        if broker is None and settings.broker_url:
+            broker = stack.enter_context(closing(CeleryBroker(settings.broker_url)))
         hulls = stack.enter_context(closing(HullSource(settings.geometry_address)))
-        queue = stack.enter_context(closing(JobQueue(settings))) if settings.broker_url else None
+        queue = stack.enter_context(closing(JobQueue(settings, broker))) if broker else None
         monitor = stack.enter_context(closing(QueueMonitor(queue.ledger))) if queue else None
 
         def register(server: grpc.Server) -> None:
@@ -63,3 +70,15 @@ def open_service(settings: Settings) -> Iterator[Service]:
             )
         else:
             yield Service((_SOLVER, _WASH, *_POWERING), register)
+
+
+@contextmanager
+def serving_with_worker(settings: Settings) -> Iterator[str]:
+    """Yields the address of a solver whose jobs are done by a thread of this process, and are gone on leaving."""
+    worker = WorkerThread()
+    with (
+        TemporaryDirectory(prefix="demihull-jobs-", ignore_cleanup_errors=True) as folder,
+        serving(partial(open_service, broker=worker), replace(settings, home=folder, database_url="")) as address,
+        worker.working(replace(settings, solver_address=address)),
+    ):
+        yield address

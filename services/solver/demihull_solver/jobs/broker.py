@@ -1,9 +1,16 @@
 """Celery's settings, shared by the service that sends and the workers that receive."""
 
-from typing import Any
+from typing import Any, Protocol
 
 QUEUE = "demihull.work"
 TASK = "demihull.take_turn"
+
+
+class Broker(Protocol):
+    """Holds the messages that call workers."""
+
+    def keep_in_stock(self, count: int) -> None:
+        """Tops it up to this many messages, which also makes good whatever it has lost."""
 
 
 def celery_app(broker_url: str) -> Any:
@@ -31,15 +38,14 @@ def celery_app(broker_url: str) -> Any:
     return app
 
 
-class Caller:
-    """Sends the messages that call workers. For one thread."""
+class CeleryBroker:
+    """For one thread."""
 
     def __init__(self, broker_url: str) -> None:
         self._app = celery_app(broker_url)
         self._connection: Any = None
 
     def keep_in_stock(self, count: int) -> None:
-        """Tops the broker up to this many messages, which also makes good whatever it has lost."""
         try:
             if self._connection is None:
                 self._connection = self._app.connection_for_write()

@@ -14,7 +14,7 @@ from demihull.runtime.metrics import REGISTRY
 from demihull.runtime.settings import Settings
 from demihull.runtime.status import to_status
 from demihull.wording import command
-from demihull_solver.jobs import broker
+from demihull_solver.jobs.broker import Broker
 from demihull_solver.jobs.leases import MOST_ATTEMPTS, Claim, Leases
 from demihull_solver.jobs.ledger import Ledger
 from demihull_solver.jobs.records import SCHEMA, Job, Kind, NewCase, Receipt, State
@@ -42,7 +42,7 @@ _EXPIRED = Counter(
 
 
 class JobQueue:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, broker: Broker) -> None:
         solver_version()  # Now, before an upgrade can change the files under this process.
         self._engine = open_database(settings, SCHEMA)
         self._ledger = Ledger(self._engine)
@@ -51,7 +51,7 @@ class JobQueue:
         self._keep_days = settings.positive("keep_days") if settings.keep_days else None
         self.time_left = TimeLeft()
         self.store.drop_drafts()
-        self._broker = broker.Caller(settings.broker_url)
+        self._broker = broker
         self._broker_is_down = False
         self._last_claim = time.monotonic()
         self._is_attended = True
@@ -124,7 +124,6 @@ class JobQueue:
         self.release_waiters()
         for thread in self._threads:
             thread.join()
-        self._broker.close()
         self._engine.dispose()
 
     def _keep_calling(self) -> None:

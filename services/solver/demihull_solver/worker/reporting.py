@@ -3,7 +3,6 @@
 import os
 import socket
 import threading
-import time
 
 from demihull.runtime.channels import Connection
 from demihull.runtime.errors import DemihullError
@@ -19,20 +18,23 @@ def worker_name() -> str:
     return f"{socket.gethostname()}:{os.getpid()}"
 
 
-def start_reporting(settings: Settings) -> None:
-    """Call it after the fork."""
-    threading.Thread(target=_keep_reporting, args=(settings,), daemon=True).start()
+def start_reporting(settings: Settings, stop: threading.Event | None = None) -> threading.Thread:
+    """Call it after any fork."""
+    thread = threading.Thread(target=_keep_reporting, args=(settings, stop or threading.Event()), daemon=True)
+    thread.start()
+    return thread
 
 
-def _keep_reporting(settings: Settings) -> None:
+def _keep_reporting(settings: Settings, stop: threading.Event) -> None:
     solver = Connection("solver", settings.solver_address, REPORT_EVERY_S)
     stub = queue_pb2_grpc.QueueServiceStub(solver.channel)
     request = queue_pb2.ReportWorkerRequest(worker=worker_name(), solver_version=solver_version())
-    while True:
+    while not stop.is_set():
         try:
             with solver.call() as options:
                 stub.ReportWorker(request, **options)
-            time.sleep(REPORT_EVERY_S)
+            stop.wait(REPORT_EVERY_S)
         except DemihullError as error:
             # A solver that has just started should soon know its workers.
-            time.sleep(_RETRY_S if error.reason == "SERVICE_UNREACHABLE" else REPORT_EVERY_S)
+            stop.wait(_RETRY_S if error.reason == "SERVICE_UNREACHABLE" else REPORT_EVERY_S)
+    solver.close()

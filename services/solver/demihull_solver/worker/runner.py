@@ -41,7 +41,9 @@ _SOLVE_SECONDS = Counter("demihull_worker_solve_seconds_total", "Time spent solv
 
 
 class Runner:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, stop: threading.Event | None = None) -> None:
+        """Once `stop` is set, the chunk in hand is dropped."""
+        self._stop = stop or threading.Event()
         self._hulls = HullSource(settings.geometry_address)
         self._solver = Connection("solver", settings.solver_address, _CALL_TIMEOUT_S)
         self._stub = work_pb2_grpc.WorkServiceStub(self._solver.channel)
@@ -81,9 +83,13 @@ class Runner:
         _log.info("chunk", extra=details)
         return True
 
+    def close(self) -> None:
+        self._hulls.close()
+        self._solver.close()
+
     def _solve(self, chunk: pb.Chunk, lost: threading.Event) -> pb.FinishChunkRequest:
         def checkpoint() -> None:
-            if lost.is_set():
+            if lost.is_set() or self._stop.is_set():
                 raise LeaseLostError
 
         finish, size = pb.FinishChunkRequest(name=chunk.name, lease=chunk.lease), 0
@@ -111,7 +117,7 @@ class Runner:
             except OUTAGES as error:
                 if error.reason in STORAGE_FAULTS:
                     last_heard = time.monotonic()
-                if time.monotonic() > last_heard + _OUTAGE_PATIENCE_S:
+                if time.monotonic() > last_heard + _OUTAGE_PATIENCE_S or self._stop.is_set():
                     raise
             time.sleep(_PAUSE_S)
 
