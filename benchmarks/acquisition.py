@@ -16,7 +16,7 @@ import tomli_w
 
 from demihull.client import Client, LiveSamples, UnavailableError
 from demihull_acquisition.recording.journal import read_frames
-from demihull_cli.launcher.ports import reserve_port
+from demihull_system.launcher.ports import reserve_port
 from tests.running_system import eventually
 
 _CHANNELS, _RATE_HZ, _SECONDS, _CLIENTS = 32, 10_000, 60, 3

@@ -35,9 +35,9 @@ _COMMANDS = {
         "worker": "worker.worker",
         "token": "access.app",
         "certificate": "access.certificate",
-        "doctor": "care.doctor",
-        "backup": "care.backup",
-        "restore": "care.restore",
+        "doctor": "maintenance.doctor",
+        "backup": "maintenance.backup",
+        "restore": "maintenance.restore",
     },
 }
 

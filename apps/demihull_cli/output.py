@@ -11,8 +11,9 @@ from typing import Annotated, Any
 import typer
 
 from demihull.notices import PROGRESS, Notice, listening
+from demihull.reports.documents import Document, Sheet, sheet_of
 from demihull.reports.documents import as_document as as_document
-from demihull.reports.documents import sheet_of
+from demihull.reports.text import Block, lines_of
 from demihull.reports.text import aligned as aligned
 from demihull.reports.text import printable as printable
 from demihull.reports.text import ruled as ruled
@@ -91,3 +92,12 @@ def print_json(document: dict[str, Any]) -> None:
 
 def print_csv(fields: Sequence[str], documents: Iterable[Mapping[str, Any]]) -> None:
     sys.stdout.write(csv_text(*sheet_of(documents, fields)))
+
+
+def print_as(output_format: Format, document: Document, blocks: Iterable[Block], sheet: Sheet | None = None) -> None:
+    if output_format is Format.JSON:
+        print_json(document)
+    elif output_format is Format.CSV and sheet:
+        sys.stdout.write(csv_text(*sheet))
+    else:
+        print(*lines_of(blocks, as_typed), sep="\n")

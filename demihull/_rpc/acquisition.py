@@ -17,6 +17,7 @@ from demihull.v1 import acquisition_pb2 as pb
 from demihull.v1 import acquisition_pb2_grpc
 
 RunFormat = Literal["csv", "hdf5", "tdms", "wake_table"]
+FORMAT_OF_SUFFIX: dict[str, RunFormat] = {".csv": "csv", ".h5": "hdf5", ".hdf5": "hdf5", ".tdms": "tdms"}
 _FORMATS = {name.removeprefix("RUN_FORMAT_").lower(): value for name, value in pb.RunFormat.items()}
 
 

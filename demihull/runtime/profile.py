@@ -12,6 +12,11 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.wording import command, quoted
 
 FORMAT_VERSION = 1
+GATEWAY_PROFILE = "gateway.toml"
+"""What a gateway that serves alone writes in the data folder."""
+NOWHERE = "127.0.0.1:0"
+"""For a service that is absent. Port 0 takes no connection, so a call fails at once."""
+_OPTIONAL = ("analysis", "acquisition", "console")
 
 
 @dataclass(frozen=True)
@@ -39,9 +44,7 @@ class Profile:
         try:
             document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except FileNotFoundError:
-            raise refusal(
-                "there is no such profile", f"Start the system with {command('up')}, which writes it."
-            ) from None
+            raise refusal("there is no such profile", f"Run {command('up')}, which writes it.") from None
         except OSError as error:
             raise refusal(f"the profile cannot be read ({error.strerror})") from None
         except ValueError as error:
@@ -55,7 +58,7 @@ class Profile:
         if not isinstance(metrics, list):
             raise refusal(f"{quoted('metrics')} is not a list of URLs")
         ca_file = path.parent / str(document["ca_file"]) if document.get("ca_file") else None
-        others = {name: str(document.get(name, "")) for name in ("analysis", "acquisition", "console")}
+        others = {name: str(document.get(name, "")) for name in _OPTIONAL}
         return cls(document["geometry"], document["solver"], tuple(metrics), ca_file=ca_file, **others)
 
     def write(self, path: Path) -> None:
@@ -66,12 +69,7 @@ class Profile:
             "solver": self.solver,
             "metrics": list(self.metrics),
         }
-        if self.analysis:
-            document["analysis"] = self.analysis
-        if self.acquisition:
-            document["acquisition"] = self.acquisition
-        if self.console:
-            document["console"] = self.console
+        document |= {name: getattr(self, name) for name in _OPTIONAL if getattr(self, name)}
         if self.ca_file:
             document["ca_file"] = self.ca_file.name if self.ca_file.parent == path.parent else str(self.ca_file)
         with replacing(path) as file:

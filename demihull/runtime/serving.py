@@ -2,9 +2,7 @@
 
 import gc
 import logging
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
@@ -23,6 +21,7 @@ from demihull.runtime.interceptor import CallInterceptor
 from demihull.runtime.logs import log_as_json
 from demihull.runtime.metrics import serving_metrics, watch_disk
 from demihull.runtime.settings import Settings, default_data_dir
+from demihull.runtime.stopping import catching_interrupt, sleep_until
 from demihull.v1 import caller_pb2_grpc
 
 _log = logging.getLogger(__name__)
@@ -100,17 +99,14 @@ def run_as_process(name: str, open_service: OpenService) -> None:
 def run_until_stopped(name: str, serve: Callable[[Settings], AbstractContextManager[str]]) -> None:
     """Serves until SIGTERM or SIGINT, with metrics and a log. `serve` yields the address."""
     log_as_json(name)
-    stop = threading.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: stop.set())
     settings = Settings.from_environment()
     watch_disk(default_data_dir().absolute())
     try:
-        with serving_metrics(settings), serve(settings) as address:
+        with catching_interrupt(once=False) as asked, serving_metrics(settings), serve(settings) as address:
             # What start-up made lives for good. Searching it for garbage would stall calls, and the exit.
             gc.freeze()
             _log.info("serving", extra={"address": address})
-            stop.wait()
+            sleep_until(asked)
             _log.info("stopping")
     except DemihullError as error:
         _log.error(error.message, extra={"reason": error.reason})

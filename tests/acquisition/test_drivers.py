@@ -19,7 +19,7 @@ from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
 from demihull_acquisition.drivers.replies import fields_of, number_at
 from demihull_acquisition.recording import device_reader
 from demihull_acquisition.rig.reading import read_rig
-from demihull_cli.launcher.ports import reserve_port
+from demihull_system.launcher.ports import reserve_port
 from tests.acquisition.tank import (
     assert_gaps_account_for,
     ended,

@@ -16,7 +16,7 @@ from demihull.client import LiveSamples
 from demihull.runtime.errors import FailedPreconditionError, ResourceExhaustedError, UnavailableError
 from demihull.runtime.metrics import REGISTRY
 from demihull_acquisition.recording import journal, run_writer, session
-from demihull_cli.launcher.ports import reserve_port
+from demihull_system.launcher.ports import reserve_port
 from tests.acquisition.tank import (
     assert_gaps_account_for,
     client_at,

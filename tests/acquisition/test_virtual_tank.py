@@ -19,8 +19,8 @@ from demihull.v1.solver_pb2 import PredictRequest
 from demihull_acquisition import delivery
 from demihull_acquisition.virtual.carriage import Carriage
 from demihull_analysis.service import open_service as open_analysis
-from demihull_cli.launcher.ports import reserve_port
-from demihull_cli.tank.gateway import with_own_services
+from demihull_system.gateway import with_own_services
+from demihull_system.launcher.ports import reserve_port
 from tests.acquisition.tank import EXAMPLES, analysed, codes, ended, gateway_on, run_when, samples
 
 WATER = Water(temperature_c=15, salinity_g_kg=0, width_m=3.7, depth_m=1.85)

@@ -12,8 +12,8 @@ from demihull.runtime.serving import serving
 from demihull.runtime.settings import Settings
 from demihull.v1.batch_pb2 import Batch
 from demihull_analysis.service import open_service as open_analysis
-from demihull_cli.care import backups
 from demihull_geometry.service import open_service as open_geometry
+from demihull_system import backups
 from tests.running_system import RunningSystem, eventually
 from tests.system.batching import case
 

@@ -6,7 +6,7 @@ from contextlib import closing
 from demihull.runtime.access import certificates
 from demihull.runtime.profile import Profile
 from demihull.runtime.settings import Settings
-from demihull_cli.care.doctor import examine
+from demihull_system.doctor import examine
 
 
 def test_a_sound_system_passes_every_check(system, yards_environment, demihull):

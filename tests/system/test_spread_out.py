@@ -13,7 +13,7 @@ from demihull.runtime.access import tokens
 from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import ResourceExhaustedError
 from demihull.v1.batch_pb2 import OptimiseRequest
-from demihull_cli.launcher.broker import server_binary
+from demihull_system.launcher.broker import server_binary
 from tests.disposable_system import DisposableSystem
 from tests.running_system import eventually
 from tests.system.batching import Workload, case

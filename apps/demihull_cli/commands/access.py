@@ -1,20 +1,17 @@
 """`demihull token` and `demihull certificate`. They edit files in the data folder, so they run on the server."""
 
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from demihull.files import replacing
+from demihull.reports.text import Listing
 from demihull.runtime.access import tokens
 from demihull.runtime.access.roles import Role
-from demihull.runtime.errors import AlreadyExistsError, FailedPreconditionError
 from demihull.runtime.offices import DEFAULT_OFFICE
 from demihull.runtime.settings import Settings, default_data_dir, make_data_dir
-from demihull.tables import csv_text
-from demihull_cli.output import CsvOption, Format, JsonOption, chosen_format, print_json, printable, tell
+from demihull_cli.output import CsvOption, JsonOption, chosen_format, print_as, tell
 
 app = typer.Typer(help="Create, list and revoke tokens, on the server.", no_args_is_help=True)
 
@@ -51,15 +48,9 @@ def list_tokens(data_dir: DataDirOption = None, as_json: JsonOption = False, as_
     path = _tokens_file(data_dir)
     records = map(asdict, tokens.read_tokens(path) if path.exists() else [])
     rows = [[str(record[name] or "") for name in _LISTED] for record in records]
-    match chosen_format(as_json, as_csv):
-        case Format.JSON:
-            print_json({"tokens": [dict(zip(_LISTED, row, strict=True)) for row in rows]})
-        case Format.CSV:
-            sys.stdout.write(csv_text(_LISTED, rows))
-        case Format.TABLE:
-            widths = [max(map(len, column)) for column in zip(_LISTED, *rows, strict=True)]
-            for row in (_LISTED, *rows):
-                print(printable("  ".join(map(str.ljust, row, widths)).rstrip()))
+    document = {"tokens": [dict(zip(_LISTED, row, strict=True)) for row in rows]}
+    listing = Listing([_LISTED, *rows], left=range(len(_LISTED)))
+    print_as(chosen_format(as_json, as_csv), document, [listing], (_LISTED, rows))
 
 
 @app.command()
@@ -80,19 +71,7 @@ def certificate(
     data_dir: DataDirOption = None,
 ) -> None:
     """Make a self-signed TLS certificate, which `demihull up` then uses."""
-    from demihull.runtime.access.certificates import CERTIFICATE_FILE, KEY_FILE, self_signed_pair
+    from demihull.runtime.access.certificates import write_self_signed
 
-    folder = make_data_dir(data_dir or default_data_dir())
-    public, private = folder / CERTIFICATE_FILE, folder / KEY_FILE
-    if not renew and (public.exists() or private.exists()):
-        raise AlreadyExistsError(f"{folder} has a certificate or key already. Give --renew to replace them.")
-    pair = self_signed_pair(list(dict.fromkeys([*hosts, "localhost", "127.0.0.1"])), days)
-    try:
-        # Both are written before either is replaced.
-        with replacing(public) as public_file, replacing(private, private=True) as private_file:
-            public_file.write(pair[0])
-            public_file.flush()
-            private_file.write(pair[1])
-    except OSError as error:
-        raise FailedPreconditionError(f"{folder} cannot be written ({error.strerror}). Check the folder.") from None
+    public, private = write_self_signed(make_data_dir(data_dir or default_data_dir()), hosts, days, renew=renew)
     tell(f"Wrote {public} and {private}. Give clients the certificate, and never the key.")

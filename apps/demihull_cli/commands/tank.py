@@ -2,19 +2,24 @@
 
 import math
 from contextlib import closing
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from demihull.runtime.errors import CancelledError, FailedPreconditionError
-from demihull.v1.acquisition_pb2 import Rig, RunConditions, TankRun
-from demihull_cli.commands import tank_calibration, tank_runs, tank_serve
+from demihull.reports.tank import rigs_listing
+from demihull.reports.tank_live import live_csv
+from demihull.runtime.stopping import catching_interrupt
+from demihull.v1.acquisition_pb2 import RunConditions
+from demihull.workflows import recording
+from demihull_cli.commands import tank_calibration, tank_runs
+from demihull_cli.commands.up import Host, Listen, Unsafe
 from demihull_cli.option_groups import with_options
-from demihull_cli.output import CsvOption, JsonOption, chosen_format, tell, tell_notices
+from demihull_cli.output import CsvOption, JsonOption, as_document, chosen_format, print_as, tell
 from demihull_cli.session import ProfileOption
-from demihull_cli.tank import following, printing, watching
-from demihull_cli.tank.gateway import RigArgument, connect_gateway, connect_rig
-from demihull_cli.tank.options import Timing, run_conditions
+from demihull_cli.tank import printing
+from demihull_cli.tank.options import RigArgument, Timing, run_conditions
+from demihull_system.rigs import connect_gateway, connect_rig
 
 _SHOWN_HZ = 500.0
 
@@ -32,16 +37,10 @@ def record(
     """Take the zeros, record one run, and analyse it. A rig with no trigger starts at once."""
     output_format = chosen_format(as_json, as_csv)
     with connect_rig(rig, profile, records=True) as (gateway, found):
-        with gateway.hold(found.name) as held:
-            tell("Taking the zeros.")
-            run = held.arm(conditions, start=timing.now or not found.triggered, duration_s=timing.duration)
-            tell_notices("warning", early := list(run.warnings))
-            run = following.follow_to_end(gateway, held, run)
-            if run.state == TankRun.STATE_CANCELLED:
-                raise CancelledError(f"{run.name} was never triggered, so nothing was recorded. Record another.")
-            if run.state == TankRun.STATE_FINISHED and not no_drift_check:
-                following.check_drift_at_rest(held, run)
-        printing.print_run(following.await_analysis(gateway, run.name), output_format, told=early)
+        run = recording.record(
+            gateway, found, conditions, now=timing.now, duration_s=timing.duration, checks_drift=not no_drift_check
+        )
+        printing.print_run(run, output_format, notified=True)
 
 
 @with_options(conditions=run_conditions, timing=Timing)
@@ -61,7 +60,7 @@ def arm(
 def start(rig: RigArgument, profile: ProfileOption = None, as_json: JsonOption = False) -> None:
     """Trigger the rig's armed run by hand."""
     with connect_rig(rig, profile, lasting=True) as (gateway, found):
-        name = _run_under_way(found)
+        name = recording.run_under_way(found)
         with gateway.hold(found.name) as held:
             printing.print_run(held.start(name), chosen_format(as_json, False))
 
@@ -69,10 +68,10 @@ def start(rig: RigArgument, profile: ProfileOption = None, as_json: JsonOption =
 def stop(rig: RigArgument, profile: ProfileOption = None, as_json: JsonOption = False) -> None:
     """End the rig's run by hand, and show its analysis. One that is only armed is cancelled."""
     with connect_rig(rig, profile, lasting=True) as (gateway, found):
-        name = _run_under_way(found)
+        name = recording.run_under_way(found)
         with gateway.hold(found.name) as held:
             held.stop(name)
-        printing.print_run(following.await_analysis(gateway, name), chosen_format(as_json, False))
+        printing.print_run(recording.await_analysis(gateway, name), chosen_format(as_json, False))
 
 
 def watch(
@@ -88,14 +87,15 @@ def watch(
 ) -> None:
     """Show the channels live: calibrated, filtered and less the latest zeros."""
     names = [name.strip() for name in channels.split(",") if name.strip()]
-    with connect_rig(rig, profile) as (gateway, found), following.catching_interrupt() as asked:
+    with connect_rig(rig, profile) as (gateway, found), catching_interrupt() as asked:
         stream = gateway.watch(found.name, channels=names, max_rate_hz=rate or (None if as_csv else _SHOWN_HZ))
         with closing(stream):
-            updates = watching.lasting(stream, math.inf if seconds is None else seconds, asked)
+            updates = recording.lasting(stream, math.inf if seconds is None else seconds, asked)
             if as_csv:
-                watching.stream_csv(updates, found, names)
+                for text in live_csv(updates, found, names):
+                    print(text, end="", flush=True)
             else:
-                watching.show(updates, names)
+                printing.show_live(updates, names)
 
 
 def rigs(
@@ -113,19 +113,35 @@ def rigs(
     with connect_gateway(profile) as gateway:
         if not (listed := list(gateway.list_rigs())):
             tell("note: no running gateway has a rig. Give a rig file, or start `demihull tank serve RIG`.")
-        printing.print_rigs(listed, chosen_format(as_json, False))
+        print_as(chosen_format(as_json, False), {"rigs": list(map(as_document, listed))}, [rigs_listing(listed)])
 
 
-def _run_under_way(rig: Rig) -> str:
-    if not rig.run:
-        raise FailedPreconditionError(f"{rig.name} has no run under way. See `demihull tank runs`, or arm one.")
-    return rig.run
+def serve(
+    rigs: Annotated[list[Path], typer.Argument(metavar="RIG...", help="Rig files.")],
+    system: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A copy of the profile.toml of the system that analyses the runs. Default: do it here."
+        ),
+    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0: any free one.")] = 17403,
+    metrics: Annotated[str, typer.Option(metavar="ADDRESS", help="Serve metrics at this host:port.")] = "",
+    listen: Listen = "127.0.0.1",
+    host: Host = "",
+    unsafe: Unsafe = False,
+) -> None:
+    """Run a gateway alone on the tank's computer, until Ctrl-C. Its token for --system is read from DEMIHULL_TOKEN."""
+    from demihull_system.gateway import serve_gateway
+    from demihull_system.launcher.access import AccessOptions
+
+    access = AccessOptions(listen, host, unsafe=unsafe)
+    serve_gateway(rigs, system=system, port=port, metrics=metrics, access_options=access)
 
 
 app = typer.Typer(help="Record and calibrate in a towing tank, real or virtual.", no_args_is_help=True)
 for panel, commands in {
     "Recording": (record, watch, arm, start, stop),
-    "Rigs": (rigs, tank_serve.serve),
+    "Rigs": (rigs, serve),
     "Calibration": (
         tank_calibration.calibrate,
         tank_calibration.calibrations,

@@ -7,23 +7,26 @@ from typing import Annotated
 
 import typer
 
+from demihull.reports.tank import calibration_blocks, calibrations_listing, calibrations_sheet
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
-from demihull.v1.acquisition_pb2 import Calibration, CalibrationPoint, Rig, RigChannel
+from demihull.v1.acquisition_pb2 import Calibration, CalibrationPoint
+from demihull.workflows.calibrating import channel_of, is_poor, read_points
+from demihull.workflows.recording import await_analysis
 from demihull_cli.analysis.options import number_list
 from demihull_cli.output import (
     CsvOption,
     JsonOption,
     as_document,
     chosen_format,
-    print_json,
+    print_as,
     storable,
     tell,
     tell_notices,
 )
 from demihull_cli.session import ProfileOption
 from demihull_cli.tank import guidance, printing
-from demihull_cli.tank.following import await_analysis
-from demihull_cli.tank.gateway import RigArgument, RunArgument, connect_gateway, connect_rig, rig_name
+from demihull_cli.tank.options import RigArgument, RunArgument
+from demihull_system.rigs import connect_gateway, connect_rig, rig_name
 
 
 def calibrate(
@@ -54,7 +57,7 @@ def calibrate(
     if planned and len(set(planned)) <= degree:
         raise InvalidInputError(f"A fit of degree {degree} needs {degree + 1} different --loads. Give more.")
     with connect_rig(rig, profile) as (gateway, found):
-        gauge = _channel(found, channel)
+        gauge = channel_of(found, channel)
 
         def fit(taken: Sequence[CalibrationPoint], *, store: bool = False) -> Calibration:
             if len(taken) < 2:
@@ -64,7 +67,7 @@ def calibrate(
             )
 
         if points:
-            taken = guidance.read_points(points, gauge)
+            taken = read_points(points, gauge)
         else:
             with gateway.hold(found.name) as held:
                 measure = partial(held.measure_point, channel, duration_s=seconds)
@@ -73,14 +76,11 @@ def calibrate(
                     taken = guidance.measure_loads(gauge, planned, measure, wait=not is_virtual)
                 else:
                     taken = guidance.guide(gauge, measure, fit, accepts_poor=accept_poor_fit or dry_run)
-        is_refused = guidance.is_poor(fitted := fit(taken)) and not (accept_poor_fit or dry_run)
+        is_refused = is_poor(fitted := fit(taken)) and not (accept_poor_fit or dry_run)
         if not (is_refused or dry_run):
             fitted = fit(taken, store=True)
     tell_notices("warning", fitted.warnings)
-    if as_json:
-        print_json(as_document(fitted))
-    else:
-        print(*printing.calibration_lines(fitted), sep="\n")
+    print_as(chosen_format(as_json, False), as_document(fitted), calibration_blocks(fitted))
     if is_refused:
         raise InvalidInputError("The fit is poor, so it was not stored. Measure again, or give --accept-poor-fit.")
     tell(f"Stored as {fitted.name}." if fitted.name else "Nothing was stored.")
@@ -96,7 +96,9 @@ def calibrations(
     """List a rig's calibrations, newest first."""
     output_format, name = chosen_format(as_json, as_csv), rig_name(rig)
     with connect_gateway(profile) as gateway:
-        printing.print_calibrations(list(gateway.list_calibrations(name, channel)), output_format)
+        found = list(gateway.list_calibrations(name, channel))
+    document = {"calibrations": list(map(as_document, found))}
+    print_as(output_format, document, [calibrations_listing(found)], calibrations_sheet(found))
 
 
 def zero(rig: RigArgument, profile: ProfileOption = None, as_json: JsonOption = False) -> None:
@@ -132,11 +134,3 @@ def recalibrate(
         if gateway.get_run(run).revision == gateway.recalibrate_run(run, calibration or ()).revision:
             tell("note: the run already has these calibrations, or there are none for its channels.")
         printing.print_run(await_analysis(gateway, run), output_format)
-
-
-def _channel(rig: Rig, name: str) -> RigChannel:
-    for channel in rig.channels:
-        if channel.name == name:
-            return channel
-    names = ", ".join(channel.name for channel in rig.channels[:30])
-    raise InvalidInputError(f"{rig.name} has no channel {name[:80]!r}. Choose from {names}.")

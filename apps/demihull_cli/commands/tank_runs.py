@@ -7,18 +7,17 @@ from typing import Annotated
 
 import typer
 
-from demihull._rpc.acquisition import RunFormat
+from demihull._rpc.acquisition import FORMAT_OF_SUFFIX
 from demihull.files import check_output, write_output
+from demihull.reports.tank import run_document, runs_listing, runs_sheet
 from demihull.runtime.errors import InvalidInputError
-from demihull.v1.acquisition_pb2 import TankRun
-from demihull_cli.output import CsvOption, JsonOption, chosen_format, tell, tell_notices
+from demihull.workflows.recording import await_analysis
+from demihull.workflows.wake_survey import gathered_wake_table
+from demihull_cli.output import CsvOption, JsonOption, chosen_format, print_as, tell, tell_notices
 from demihull_cli.session import ProfileOption
 from demihull_cli.tank import printing
-from demihull_cli.tank.following import await_analysis
-from demihull_cli.tank.gateway import RunArgument, connect_gateway, rig_name
-
-_FORMATS: dict[str, RunFormat] = {".csv": "csv", ".h5": "hdf5", ".hdf5": "hdf5", ".tdms": "tdms"}
-_SAME_SPEED = 0.01
+from demihull_cli.tank.options import RunArgument
+from demihull_system.rigs import connect_gateway, rig_name
 
 
 def runs(
@@ -31,7 +30,8 @@ def runs(
     """List the runs, newest first."""
     output_format, name = chosen_format(as_json, as_csv), "" if rig is None else rig_name(rig)
     with connect_gateway(profile) as gateway:
-        printing.print_runs(list(islice(gateway.list_runs(name), last and min(last, sys.maxsize))), output_format)
+        found = list(islice(gateway.list_runs(name), last and min(last, sys.maxsize)))
+    print_as(output_format, {"runs": list(map(run_document, found))}, [runs_listing(found)], runs_sheet(found))
 
 
 def show(
@@ -54,8 +54,8 @@ def export(
     profile: ProfileOption = None,
 ) -> None:
     """Write a run's samples to a file."""
-    if not (file_format := _FORMATS.get(file.suffix.lower())):
-        raise InvalidInputError(f"{file}: its ending chooses the format. Give one of {', '.join(_FORMATS)}.")
+    if not (file_format := FORMAT_OF_SUFFIX.get(file.suffix.lower())):
+        raise InvalidInputError(f"{file}: its ending chooses the format. Give one of {', '.join(FORMAT_OF_SUFFIX)}.")
     check_output(file)
     with connect_gateway(profile) as gateway:
         write_output(file, gateway.export_run(run, file_format, raw=raw))
@@ -71,15 +71,7 @@ def wake_table(
     """Gather the wake rake's mean pressures from several runs, for `demihull analyse wake`."""
     check_output(to)
     with connect_gateway(profile) as gateway:
-        survey = list({run.name: run for run in map(gateway.get_run, names)}.values())
-        for run in survey:
-            _check_alike(survey[0], run)
-            for notice in run.warnings:
-                tell(f"warning: {run.name}: {notice.message}")
-        tables = [b"".join(gateway.export_run(run.name, "wake_table")).splitlines(keepends=True) for run in survey]
-    first = [line for line in tables[0] if not line.startswith(b"# run:")]
-    rest = [row for table in tables[1:] for row in [line for line in table if not line.startswith(b"#")][1:]]
-    write_output(to, [f"# runs: {' '.join(run.name for run in survey)}\n".encode(), *first, *rest])
+        write_output(to, gathered_wake_table(gateway, names))
     tell(f"Wrote {to}.")
 
 
@@ -95,15 +87,3 @@ def delete(
             raise InvalidInputError(f"{found.name} has {found.samples:,} samples. Give --yes to delete them for good.")
         gateway.delete_run(found.name)
     tell(f"Deleted {found.name}.")
-
-
-def _check_alike(first: TankRun, run: TankRun) -> None:
-    speeds = [each.speed_m_s or each.switch_speed_m_s or each.conditions.planned_speed_m_s for each in (first, run)]
-    models = [(each.conditions.variant, each.conditions.heel_deg, each.conditions.yaw_deg) for each in (first, run)]
-    for what, differs in (
-        ("speed", abs(speeds[0] - speeds[1]) > _SAME_SPEED * speeds[0]),
-        ("variant, heel or yaw", models[0] != models[1]),
-        ("being simulated", first.simulated != run.simulated),
-    ):
-        if differs:
-            raise InvalidInputError(f"{first.name} and {run.name} differ in {what}, so they are no survey of one wake.")

@@ -1,18 +1,23 @@
 """`demihull up`."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from demihull.runtime.errors import FailedPreconditionError
 from demihull.runtime.settings import default_data_dir
 from demihull_solver.threads import available_cores
 
 
-def access_option(metavar: str, text: str) -> Any:
+def _access(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel="Access")
+
+
+Listen = Annotated[str, _access("IP", "Any other than loopback needs TLS and tokens, or --unsafe.")]
+Host = Annotated[str, _access("NAME", "This machine as clients call it. Default: from the certificate.")]
+Unsafe = Annotated[
+    bool, typer.Option("--unsafe", help="Listen beyond loopback without TLS or tokens.", rich_help_panel="Access")
+]
 
 
 def up(
@@ -44,34 +49,23 @@ def up(
             metavar="FILE", envvar="DEMIHULL_RIGS", help="A rig for the tank's gateway. Repeat it for several."
         ),
     ] = None,
-    listen: Annotated[
-        str, access_option("IP", "Any other than loopback needs TLS and tokens, or --unsafe.")
-    ] = "127.0.0.1",
-    host: Annotated[str, access_option("NAME", "This machine as clients call it. Default: from the certificate.")] = "",
-    tls_cert: Annotated[
-        Path | None, access_option("FILE", "Default: certificate.pem, if the data folder has one.")
-    ] = None,
-    tls_key: Annotated[Path | None, access_option("FILE", "Default: key.pem in the data folder.")] = None,
-    tls_ca: Annotated[Path | None, access_option("FILE", "The private authority that signed the certificate.")] = None,
-    unsafe: Annotated[
-        bool, typer.Option("--unsafe", help="Listen beyond loopback without TLS or tokens.", rich_help_panel="Access")
-    ] = False,
+    listen: Listen = "127.0.0.1",
+    host: Host = "",
+    tls_cert: Annotated[Path | None, _access("FILE", "Default: certificate.pem, if the data folder has one.")] = None,
+    tls_key: Annotated[Path | None, _access("FILE", "Default: key.pem in the data folder.")] = None,
+    tls_ca: Annotated[Path | None, _access("FILE", "The private authority that signed the certificate.")] = None,
+    unsafe: Unsafe = False,
 ) -> None:
     """Run the services, the workers and Redis until Ctrl-C, and restart any that dies."""
-    if os.name != "posix":
-        raise FailedPreconditionError("`demihull up` needs Linux or macOS. On Windows, run it under WSL.")
-    from demihull_cli.launcher.access import AccessOptions
-    from demihull_cli.launcher.system import run_system
-    from demihull_cli.tank.rig_files import rigs_setting
+    from demihull_system.launcher.access import AccessOptions
+    from demihull_system.launcher.system import run_system
 
-    pool = available_cores() if workers is None else workers
-    access = AccessOptions(listen, host, tls_cert, tls_key, tls_ca, unsafe)
     run_system(
         data_dir or default_data_dir(),
         port=port,
-        workers=pool,
+        workers=available_cores() if workers is None else workers,
         broker_url=broker,
         database_url=database,
-        rigs=rigs_setting(rig or []),
-        access_options=access,
+        rig_files=rig or [],
+        access_options=AccessOptions(listen, host, tls_cert, tls_key, tls_ca, unsafe),
     )

@@ -4,34 +4,18 @@ import math
 import re
 import sys
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
-from demihull.files import read_input
+from demihull.reports.tank import calibration_blocks
+from demihull.reports.text import lines_of
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
-from demihull.tables import read_table
-from demihull.tables.headers import squeezed
 from demihull.v1.acquisition_pb2 import Calibration, CalibrationPoint, RigChannel
-from demihull_cli.output import printable, tell, tell_notices
-from demihull_cli.tank.printing import calibration_lines
+from demihull.workflows.calibrating import is_poor
+from demihull_cli.output import as_typed, printable, tell, tell_notices
 
 Measure = Callable[[float], CalibrationPoint]
 Fit = Callable[[Sequence[CalibrationPoint]], Calibration]
 
-_LARGEST_TABLE_BYTES = 2**20
 _LARGEST_LOAD = 1e12
-
-
-def read_points(path: Path, channel: RigChannel) -> list[CalibrationPoint]:
-    """From a table with the columns `applied` and `raw`, in the channel's own units."""
-    data = read_input(path, _LARGEST_TABLE_BYTES, if_too_large="Give a table of calibration points.")
-    table, values = read_table(data, str(path), expected=("applied", "raw")), []
-    for name, unit in (("applied", channel.calibrated_unit), ("raw", channel.raw_unit)):
-        column = table.column(name)
-        if squeezed(column.unit or column.remark) not in ("", squeezed(unit)):
-            message = f"{path}: the column {column.heading!r} must be in {unit}, as {channel.name} is. Convert it."
-            raise InvalidInputError(message)
-        values.append(table.numbers(column).tolist())
-    return [CalibrationPoint(applied=applied, raw=raw) for applied, raw in zip(*values, strict=True)]
 
 
 def measure_loads(
@@ -64,18 +48,14 @@ def guide(channel: RigChannel, measure: Measure, fit: Fit, *, accepts_poor: bool
             # A script would go on with its later lines out of step.
             if not sys.stdin.isatty():
                 raise
-            tell(f"  {error.message}")
+            tell(f"  {error.template}")
     return points
-
-
-def is_poor(calibration: Calibration) -> bool:
-    return any(notice.code == "POOR_FIT" for notice in calibration.warnings)
 
 
 def _is_content(calibration: Calibration, accepts_poor: bool) -> bool:
     if not sys.stdin.isatty():
         return True
-    for line in calibration_lines(calibration):
+    for line in lines_of(calibration_blocks(calibration), as_typed):
         tell(line)
     tell_notices("warning", calibration.warnings)
     if is_poor(calibration) and not accepts_poor:

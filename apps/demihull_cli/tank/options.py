@@ -1,17 +1,20 @@
-"""The options that describe a run."""
+"""The arguments and options that the tank's commands share."""
 
 from dataclasses import dataclass
-from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from demihull.v1.acquisition_pb2 import RunConditions
 from demihull_cli.analysis.options import one_speed
-from demihull_cli.case_options import option
 from demihull_cli.output import storable
 
-_condition = partial(option, "Condition")
+RigArgument = Annotated[str, typer.Argument(metavar="RIG", help="A rig file, or a running gateway's name for one.")]
+RunArgument = Annotated[str, typer.Argument(metavar="RUN", help="As `tank runs` gives it: runs/3, or 3.")]
+
+
+def _condition(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Condition", show_default=False)
 
 
 def run_conditions(

@@ -1,10 +1,8 @@
 """The tank's rigs, their live channels, and the runs. These pages only watch."""
 
-from typing import cast
-
 from flask import Blueprint, Response, render_template, request
 
-from demihull._rpc.acquisition import AcquisitionClient, RunFormat
+from demihull._rpc.acquisition import FORMAT_OF_SUFFIX, AcquisitionClient
 from demihull.runtime.errors import NotFoundError
 from demihull.v1.acquisition_pb2 import ListRunsRequest
 from demihull.v1.acquisition_pb2_grpc import AcquisitionServiceStub
@@ -16,7 +14,6 @@ from demihull_console.visits import visit
 
 pages = Blueprint("tank", __name__, url_prefix="/tank")
 
-_FORMAT_OF_SUFFIX = {"csv": "csv", "h5": "hdf5", "tdms": "tdms"}
 _SYMBOLS = {"degC": "°C", "deg": "°"}
 
 
@@ -47,7 +44,7 @@ def run(name: str) -> str:
 
 @pages.get("/runs/<name>/samples.<any(csv, h5, tdms):suffix>")
 def download(name: str, suffix: str) -> Response:
-    gateway, file_format = _gateway(UPLOAD_TIMEOUT_S), cast(RunFormat, _FORMAT_OF_SUFFIX[suffix])
+    gateway, file_format = _gateway(UPLOAD_TIMEOUT_S), FORMAT_OF_SUFFIX[f".{suffix}"]
     title = f"{'simulated-' * gateway.get_run(name).simulated}run-{name}"
     return send_download(title, suffix, lambda: gateway.export_run(name, file_format))
 

@@ -12,8 +12,9 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from demihull.runtime.errors import InvalidInputError
-from demihull.wording import command
+from demihull.files import replacing
+from demihull.runtime.errors import AlreadyExistsError, FailedPreconditionError, InvalidInputError
+from demihull.wording import command, named
 
 CERTIFICATE_FILE, KEY_FILE = "certificate.pem", "key.pem"
 """In the data folder."""
@@ -66,3 +67,20 @@ def _general_name(host: str) -> x509.GeneralName:
         if not re.fullmatch(r"(\*\.)?[A-Za-z0-9]([A-Za-z0-9.-]{0,250}[A-Za-z0-9])?", host):
             raise InvalidInputError(f"{host[:80]!r} is not a host's name or address. Give it with no port.") from None
         return x509.DNSName(host)
+
+
+def write_self_signed(folder: Path, hosts: Sequence[str], days: int, *, renew: bool) -> tuple[Path, Path]:
+    """Writes a certificate for these hosts and for loopback, and its key. Gives their paths."""
+    public, private = folder / CERTIFICATE_FILE, folder / KEY_FILE
+    if not renew and (public.exists() or private.exists()):
+        raise AlreadyExistsError(f"{folder} has a certificate or key already. Give {named('renew')} to replace them.")
+    pair = self_signed_pair(list(dict.fromkeys([*hosts, "localhost", "127.0.0.1"])), days)
+    try:
+        # Both are written before either is replaced.
+        with replacing(public) as public_file, replacing(private, private=True) as private_file:
+            public_file.write(pair[0])
+            public_file.flush()
+            private_file.write(pair[1])
+    except OSError as error:
+        raise FailedPreconditionError(f"{folder} cannot be written ({error.strerror}). Check the folder.") from None
+    return public, private

@@ -1,10 +1,8 @@
 """Puts the gateway together."""
 
-import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from pathlib import Path
 
 import grpc
 
@@ -15,7 +13,7 @@ from demihull.v1 import acquisition_pb2_grpc
 from demihull_acquisition.calibration_store import CalibrationStore
 from demihull_acquisition.delivery import Sender
 from demihull_acquisition.numbering import SCHEMA
-from demihull_acquisition.rig.reading import read_rigs
+from demihull_acquisition.rig.reading import rigs_in
 from demihull_acquisition.run_store import RunStore
 from demihull_acquisition.servicer import AcquisitionServicer
 from demihull_acquisition.station import Station
@@ -26,7 +24,7 @@ _TENDING_S = 0.25
 @contextmanager
 def open_service(settings: Settings, *, sends: bool = True) -> Iterator[Service]:
     """Unless it `sends`, the runs that wait for analysis are left to another gateway on the same data folder."""
-    rigs = read_rigs(Path(path) for path in settings.rigs.split(os.pathsep) if path)
+    rigs = rigs_in(settings.rigs)
     with ExitStack() as stack:
         # Always SQLite, beside the samples: a recording must not depend on a server.
         engine = open_database(Settings(home=settings.home), SCHEMA)

@@ -2,10 +2,11 @@
 
 import difflib
 import hashlib
+import os
 import re
 import tomllib
 import typing
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +14,6 @@ from pydantic import BaseModel, ValidationError
 
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import decode
-from demihull.wording import quoted
 from demihull_acquisition.drivers import Driver
 from demihull_acquisition.drivers.registry import driver_class
 from demihull_acquisition.rig.checks import check_channel, check_rig
@@ -35,10 +35,20 @@ def read_rigs(paths: Iterable[Path]) -> list[Rig]:
     rigs: dict[str, Rig] = {}
     for rig in map(read_rig, paths):
         if (first := rigs.setdefault(rig.name.lower(), rig)) is not rig:
-            raise _refusal(
-                rig.path, f"name: {first.path} is also called {rig.name}. Give each rig its own {quoted('name')}."
-            )
+            raise _refusal(rig.path, f"name: {first.path} is also called {rig.name}. Give each rig its own name.")
     return sorted(rigs.values(), key=lambda rig: rig.name)
+
+
+def setting_of(rigs: Sequence[Rig]) -> str:
+    """The value of DEMIHULL_RIGS."""
+    for rig in rigs:
+        if os.pathsep in str(rig.path):
+            raise _refusal(rig.path, f"a rig file's path cannot hold {os.pathsep!r}. Rename it, or its folder.")
+    return os.pathsep.join(str(rig.path) for rig in rigs)
+
+
+def rigs_in(setting: str) -> list[Rig]:
+    return read_rigs(Path(path) for path in setting.split(os.pathsep) if path)
 
 
 def read_rig(path: Path) -> Rig:

@@ -1,16 +1,15 @@
 """`demihull doctor`, `demihull backup` and `demihull restore`."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from demihull.files import check_output
-from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.settings import Settings, default_data_dir
+from demihull.wording import worded
 from demihull_cli.commands.access import DataDirOption
-from demihull_cli.output import JsonOption, print_json, printable, tell
+from demihull_cli.output import JsonOption, as_typed, print_json, printable, tell
 from demihull_cli.session import ProfileOption
 
 _DatabaseOption = Annotated[
@@ -30,18 +29,16 @@ def doctor(
     as_json: JsonOption = False,
 ) -> None:
     """Check this installation and its running system. The exit status is 1 if a check fails."""
-    from demihull_cli.care.doctor import examine
-    from demihull_solver.warm_up import compiling_once
+    from demihull_system.doctor import examine
 
     findings = []
-    with compiling_once(tell):
-        for finding in examine(_settings(data_dir, database), profile):
-            findings.append(finding)
-            if not as_json:
-                print(printable(f"{finding.state:8}{finding.check:21}{finding.message}"), flush=True)
+    for each in examine(_settings(data_dir, database), profile):
+        findings.append({"check": each.check, "state": each.state, "message": worded(each.template, as_typed)})
+        if not as_json:
+            print(printable("{state:8}{check:21}{message}".format_map(findings[-1])), flush=True)
     if as_json:
-        print_json({"findings": list(map(asdict, findings))})
-    raise typer.Exit(int(any(finding.state == "failed" for finding in findings)))
+        print_json({"findings": findings})
+    raise typer.Exit(int(any(finding["state"] == "failed" for finding in findings)))
 
 
 def backup(
@@ -50,15 +47,9 @@ def backup(
     database: _DatabaseOption = "",
 ) -> None:
     """Back up everything that a system stores. It may be at work meanwhile."""
-    from demihull_cli.care.backups import back_up
+    from demihull_system.backups import back_up
 
-    settings = _settings(data_dir, database)
-    if file.suffix.lower() != ".zip":
-        raise InvalidInputError(f"{file}: a backup is a zip file. End its name with .zip.")
-    if not Path(settings.home).is_dir():
-        raise InvalidInputError(f"{settings.home}: there is no such data folder. Give the system's --data-dir.")
-    check_output(file)
-    count = back_up(settings, file.absolute())
+    count = back_up(_settings(data_dir, database), file)
     tell(f"Wrote {file}: {count} files, {file.stat().st_size / 2**20:,.1f} MiB. It holds every office's work.")
 
 
@@ -69,7 +60,7 @@ def restore(
 ) -> None:
     """Restore a backup into an empty data folder and, with --database, an empty PostgreSQL database."""
     from demihull.runtime.access.tokens import FILE_NAME
-    from demihull_cli.care import backups
+    from demihull_system import backups
 
     settings = _settings(data_dir, database)
     created = backups.restore(file, settings)

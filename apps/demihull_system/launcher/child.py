@@ -13,8 +13,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from demihull.notices import warn
+from demihull.runtime.errors import FailedPreconditionError
 from demihull.runtime.serving import SHUTDOWN_GRACE_S
+from demihull.wording import command
 
+# -P keeps the working folder off the import path, where a user's own files could shadow ours.
+PYTHON = (sys.executable, "-P", "-m")
 _LARGEST_LOG_BYTES = 50 * 2**20
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 10.0
 # A process that lived this long was healthy, so its next restart is prompt again.
@@ -25,7 +30,7 @@ _PR_SET_PDEATHSIG = 1
 @dataclass
 class Child:
     name: str
-    command: Sequence[str]
+    arguments: Sequence[str]
     log: Path
     is_ready: Callable[[], bool]
     environment: Mapping[str, str] = field(default_factory=dict)
@@ -37,7 +42,7 @@ class Child:
     def start(self) -> None:
         with self.log.open("ab") as log:
             self._process = subprocess.Popen(
-                self.command,
+                self.arguments,
                 env={**os.environ, **self.environment},
                 stdin=subprocess.DEVNULL,
                 stdout=log,
@@ -54,7 +59,7 @@ class Child:
             return None
         return f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"
 
-    def tend(self, tell: Callable[[str], None]) -> None:
+    def tend(self) -> None:
         """Restarts the process if it has died, more slowly each time, and keeps its log from filling the disk."""
         now = time.monotonic()
         if ending := self.ending():
@@ -62,13 +67,13 @@ class Child:
             steady = now - self._started > _STEADY_S
             self._pause = _FIRST_PAUSE_S if steady else min(2 * self._pause, _LONGEST_PAUSE_S)
             self._restart_time = now + self._pause
-            tell(f"warning: the {self.name} {ending}, and will be restarted. Its log is {self.log}")
+            _warn(f"the {self.name} {ending}, and will be restarted. Its log is {self.log}")
         try:
             if self._process is None and now >= self._restart_time:
                 self._restart_time = now + _LONGEST_PAUSE_S
                 self.start()
         except OSError as error:
-            tell(f"warning: the {self.name} cannot be restarted yet ({error.strerror}).")
+            _warn(f"the {self.name} cannot be restarted yet ({error.strerror}).")
         with suppress(OSError):
             if self.log.stat().st_size > _LARGEST_LOG_BYTES:
                 shutil.copyfile(self.log, self.log.with_suffix(".log.1"))
@@ -94,7 +99,7 @@ class Child:
 
     def _kill_group(self) -> None:
         """A pool's processes must not outlive it."""
-        if self._process is not None:
+        if self._process is not None and sys.platform != "win32":
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
             self._process.wait()
@@ -106,6 +111,17 @@ def stop_together(children: Sequence[Child]) -> None:
         child.ask_to_stop()
     for child in children:
         child.wait_or_kill()
+
+
+def check_posix(words: str) -> None:
+    if os.name != "posix":
+        raise FailedPreconditionError(f"{command(words)} needs Linux or macOS. On Windows, run it under WSL.")
+
+
+def _warn(line: str) -> None:
+    # A full disk under our own output must not end the system.
+    with suppress(OSError):
+        warn("PROCESS_DIED", line)
 
 
 def _die_with_parent() -> None:

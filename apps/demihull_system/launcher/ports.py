@@ -1,11 +1,15 @@
-"""Finds and holds the system's ports."""
+"""Takes and holds what a system has to itself: its ports and its data folder."""
 
 import errno
 import socket
 import sys
 from contextlib import ExitStack
+from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from demihull.runtime.errors import FailedPreconditionError
+from demihull.wording import named
 
 LOOPBACK = "127.0.0.1"
 
@@ -18,16 +22,25 @@ def reserve_port(host: str, port: int, stack: ExitStack) -> int:
         holder.bind((host, port))
     except OSError as error:
         if error.errno in (errno.EADDRNOTAVAIL, errno.EAFNOSUPPORT):
-            raise FailedPreconditionError(f"{host} is not an address of this machine. Give another --listen.") from None
+            raise FailedPreconditionError(f"{host} is not this machine's address. Change {named('listen')}.") from None
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be used ({error.strerror})"
-        raise FailedPreconditionError(
-            f"Port {port} {cause}. Free it, or give another --port; --port 0 takes any free ones.", reason="PORT_IN_USE"
-        ) from None
+        cure = f"Free it, or give another {named('port')}; {named('port', 0)} takes any free ones."
+        raise FailedPreconditionError(f"Port {port} {cause}. {cure}", reason="PORT_IN_USE") from None
     port = int(holder.getsockname()[1])
     # On Linux a server can listen beside the holder, which keeps the port from strangers during a restart.
     if sys.platform != "linux":
         holder.close()
     return port
+
+
+def take_folder(lock: Path, stack: ExitStack, if_taken: str) -> None:
+    try:
+        stack.enter_context(FileLock(lock, timeout=0))
+    except Timeout:
+        raise FailedPreconditionError(f"{lock.parent}: {if_taken}", reason="ALREADY_RUNNING") from None
+    except OSError as error:
+        problem = f"the data folder cannot be written ({error.strerror}). Choose another."
+        raise FailedPreconditionError(f"{lock.parent}: {problem}", reason="DATA_FOLDER_UNUSABLE") from None
 
 
 def is_listening(host: str, port: int) -> bool:

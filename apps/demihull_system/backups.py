@@ -14,11 +14,12 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from demihull import __version__
-from demihull.files import replacing
+from demihull.files import check_output, replacing
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, ResourceExhaustedError
 from demihull.runtime.postgres import cause_of
 from demihull.runtime.settings import Settings, make_data_dir
-from demihull_cli.care import databases
+from demihull.wording import named
+from demihull_system import databases
 
 FORMAT_VERSION = 1
 _MANIFEST = "backup.json"
@@ -28,14 +29,17 @@ _LEFT_OUT = ("logs", "profile.toml", "gateway.toml", "*.lock", ".*", "*.sqlite",
 
 def back_up(settings: Settings, path: Path) -> int:
     """Writes the whole backup or none, and returns how many files it holds."""
-    home = Path(settings.home)
-    with _explained("backup"), tempfile.TemporaryDirectory(prefix=".demihull-", dir=path.parent) as scratch:
+    if path.suffix.lower() != ".zip":
+        raise InvalidInputError(f"{path}: a backup is a zip file. End its name with .zip.")
+    if not (home := Path(settings.home)).is_dir():
+        raise InvalidInputError(f"{home}: there is no such data folder. Give the system's {named('data_dir')}.")
+    check_output(path)
+    with _explained("backup"), tempfile.TemporaryDirectory(prefix=".demihull-", dir=path.absolute().parent) as scratch:
         copies = make_data_dir(Path(scratch) / "databases")
         databases.snapshot(settings, copies)
         if not (snapshots := sorted(copies.glob("*.sqlite"))):
-            raise InvalidInputError(
-                f"{home}: there is no database to back up. Give the system's --data-dir or --database."
-            )
+            cure = f"Give the system's {named('data_dir')} or {named('database')}."
+            raise InvalidInputError(f"{home}: there is no database to back up. {cure}")
         # It holds every office's work, and the TLS key.
         with (
             replacing(path, private=True) as draft,
@@ -57,10 +61,8 @@ def restore(path: Path, settings: Settings) -> str:
     """Fills an empty data folder, and an empty database if there is a URL. Returns when the backup was made."""
     home = make_data_dir(Path(settings.home))
     if any(home.iterdir()):
-        raise FailedPreconditionError(
-            f"{home} is not empty, and a restore never overwrites. Move it aside, or give another --data-dir.",
-            reason="NOT_EMPTY",
-        )
+        problem = "is not empty, and a restore never overwrites. Move it aside, or give another"
+        raise FailedPreconditionError(f"{home} {problem} {named('data_dir')}.", reason="NOT_EMPTY")
     with _explained("restore"), tempfile.TemporaryDirectory(prefix=".demihull-", dir=home) as scratch:
         unpacked = Path(scratch)
         created = _unpack(path, unpacked)

@@ -20,6 +20,7 @@ import sqlalchemy as sa
 
 from demihull import __version__
 from demihull.hydro.constants import GRAVITY
+from demihull.notices import announce
 from demihull.runtime.access import certificates, tokens
 from demihull.runtime.access.exposure import Credentials, check_exposure
 from demihull.runtime.channels import Connection
@@ -29,9 +30,10 @@ from demihull.runtime.health import is_serving
 from demihull.runtime.postgres import cause_of, postgres_engine
 from demihull.runtime.profile import Profile
 from demihull.runtime.settings import Settings
-from demihull_acquisition.rig.reading import read_rigs
-from demihull_cli.care.databases import SERVER_SCHEMAS, in_files
-from demihull_cli.launcher.broker import check_broker, server_binary
+from demihull.wording import command
+from demihull_acquisition.rig.reading import rigs_in
+from demihull_system.databases import SERVER_SCHEMAS, in_files
+from demihull_system.launcher.broker import check_broker, server_binary
 
 _LEAST_FREE_BYTES = 2**30
 _RENEW_WITHIN_DAYS = 30
@@ -43,7 +45,8 @@ _EXTRAS = {"cad": "OCP", "labjack": "labjack", "ni": "nidaqmx"}
 class Finding:
     check: str
     state: Literal["ok", "warning", "failed"]
-    message: str
+    template: str
+    """See demihull/wording.py."""
 
 
 class _Doubt(Exception):
@@ -68,12 +71,12 @@ def examine(settings: Settings, profile_path: Path | None) -> Iterator[Finding]:
         yield _finding(name, check)
     path = profile_path or home / "profile.toml"
     if profile_path is None and not path.exists():
-        yield Finding("system", "ok", "None is running. Batches and the console need `demihull up`.")
+        yield Finding("system", "ok", f"None is running. Batches and the console need {command('up')}.")
         return
     try:
         profile = Profile.read(path)
     except DemihullError as error:
-        yield Finding("system", "failed", error.message)
+        yield Finding("system", "failed", error.template)
         return
     for service in ("geometry", "solver", "analysis", "acquisition"):
         if getattr(profile, service):
@@ -86,7 +89,7 @@ def _finding(name: str, check: Callable[[], str]) -> Finding:
     except _Doubt as doubt:
         return Finding(name, "warning", str(doubt))
     except DemihullError as error:
-        return Finding(name, "failed", error.message)
+        return Finding(name, "failed", error.template)
     except (OSError, ImportError) as error:
         return Finding(name, "failed", f"{error}. Mend that, or install demihull again.")
 
@@ -97,13 +100,15 @@ def _installation() -> str:
 
 
 def _kernel() -> str:
+    from demihull_solver.warm_up import compiling_once
     from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway, wave_resistance
 
     # Wigley's hull at Fn 0.5, whose C_W is known from its closed-form amplitude.
     length, beam, draught, area, coefficient = 1.8, 0.18, 0.1125, 0.482082, 4.51725e-3
     x, z, speed = np.linspace(-1, 1, 81), np.linspace(-1, 0, 41), 0.5 * math.sqrt(GRAVITY * length)
     sheet = SourceSheet(x * length / 2, z * draught, beam * np.outer(1 - x**2, 1 - z**2), np.zeros_like(x))
-    [force] = wave_resistance([PlacedSheet(sheet)], np.array([speed]), Waterway(), 1.0).together
+    with compiling_once(announce):
+        [force] = wave_resistance([PlacedSheet(sheet)], np.array([speed]), Waterway(), 1.0).together
     error = abs(force / (speed**2 / 2 * area * coefficient) - 1)
     if not error < 1e-3:
         raise FailedPreconditionError(f"Wigley's check value is {error:.2%} off. Trust no result: install it again.")
@@ -154,7 +159,7 @@ def _postgres(url: str) -> str:
 
 def _broker(url: str) -> str:
     if not url:
-        return f"`demihull up` runs {server_binary()}."
+        return f"{command('up')} runs {server_binary()}."
     check_broker(url)
     return "The configured Redis answers."
 
@@ -178,13 +183,12 @@ def _certificate(settings: Settings) -> str:
     if days < _RENEW_WITHIN_DAYS:
         raise _Doubt(f"{public} expires on {certificate.expires:%Y-%m-%d}. Renew it.")
     if os.name == "posix" and private.stat().st_mode & 0o004:
-        raise _Doubt(f"Anyone may read {private}. Run `chmod 600` on it.")
+        raise _Doubt(f"Anyone may read {private}. Run chmod 600 on it.")
     return f"For {', '.join(certificate.hosts)}, until {certificate.expires:%Y-%m-%d}."
 
 
-def _rigs(paths: str) -> str:
-    rigs = read_rigs(Path(path) for path in paths.split(os.pathsep) if path)
-    return f"Their files are in order: {', '.join(rig.name for rig in rigs)}. No device was opened."
+def _rigs(setting: str) -> str:
+    return f"Their files are in order: {', '.join(rig.name for rig in rigs_in(setting))}. No device was opened."
 
 
 def _service(profile: Profile, service: str) -> str:

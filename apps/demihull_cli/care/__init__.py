@@ -1,1 +1,0 @@
-"""Looking after an installation: backups, and the doctor's checks."""

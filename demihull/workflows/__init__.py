@@ -1,0 +1,1 @@
+"""The library's functions. They return results and notices, and never print."""
