@@ -7,7 +7,7 @@ from validation.tables import ROOT
 
 PAGE = ROOT / "docs" / "theory" / "validation.md"
 IMAGES = ROOT / "docs" / "images"
-_HEAD = "# Validation\n\nCommands write this page, each between its own pair of markers. Edit them, not the page.\n"
+_HEAD = "# Validation\n\n<!-- `python -m validation` writes the text between the markers. Edit it there. -->\n"
 
 
 def write_section(name: str, text: str) -> None:

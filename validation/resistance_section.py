@@ -43,13 +43,13 @@ def resistance_section(results: Results, evidence: Evidence) -> str:
     python -m validation        # this page and the bands, in about a minute
     python -m validation fit    # the constants first, in about five minutes
 
-The [default method](free-running.md) is run from the lines alone, with the attitude that it works out, in each
-test's own water. **Every figure comes from constants fitted without the model or family in its row.** The form of the
+The [default method](free-running.md) is run from the lines alone, with its own sinkage and trim, in each
+test's water. **Every figure comes from constants fitted without the model or family in its row.** The form of the
 equations was chosen with these tests in view, so expect somewhat larger errors on a new hull. No full-scale trial and
 no test in shallow water was available.
 
-Errors are means of the absolute error for Fn 0.3 to 1.0. Bias is the mean with its sign, positive where the prediction
-is high. For the wave pattern it is the median, at Fn 0.4 and above.
+The tables give mean absolute errors for Fn 0.3 to 1.0. Bias is the signed mean, positive where the prediction is high.
+Sinkage is in per cent of the draught T. Wave-pattern errors are medians, at Fn 0.4 and above.
 
 ### One Southampton model left out
 
@@ -66,7 +66,7 @@ theory does.
 
 {_errors(results.family_out, by_family)}
 
-DTMB 5415 is in no fit. Athena's sinkage and trim are in none either, because the scale of their table is unconfirmed.
+DTMB 5415 is never fitted. Nor are Athena's sinkage and trim, because the scale of their table is unconfirmed.
 The Wigley hull and DTMB 5415 show the method's weakness on a stern with little transom: its humps and hollows are
 deeper than the tank's, so it is low near Fn 0.35.
 
@@ -74,14 +74,14 @@ deeper than the tank's, so it is low near Fn 0.35.
 
 ### Transom models
 
-With the family left out, on the Southampton series. The constants are fitted for the hollow.
+These errors are for the Southampton series, left out of the fit. The constants are fitted with `hollow`.
 
 {_transom_models(results)}
 
 ### The band
 
-With their family left out, {100 * COVERAGE:.0f} % of the results lay within these bounds. Each fitted family counts
-the same.
+With their family left out, {100 * COVERAGE:.0f} % of the results lay within this uncertainty band. Each fitted family
+has equal weight.
 
 {_bands(evidence)}
 
@@ -148,7 +148,7 @@ def _interference(results: Results) -> str:
         misses = [f"{np.nanmean(np.abs(np.diff(both[:, froude > 0.299], axis=0))):.2f}" for both in (tau, pattern)]
         rows.append([f"{gap:g}", *at_hump, *misses])
     headings = ["S/L", "Mean τ at Fn 0.5, measured", "Predicted", "Error in τ", "Error in the ratio of C_WP"]
-    return f"""Here τ is taken as a tank takes it: C_T − (1 + βk) C_F of the catamaran over that of the monohull,
+    return f"""Here τ is defined as in a tank: C_T − (1 + βk) C_F of the catamaran over that of the monohull,
 with the report's form factors for both the measured and the predicted C_T.
 
 {markdown_table(headings, rows)}"""

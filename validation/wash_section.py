@@ -32,12 +32,12 @@ def wash_section(results: Results, images: Path) -> str:
     return f"""
 ## Wash
 
-`python -m validation` writes this section too. All the waves here were measured behind models, in deep water. None was
-measured in shallow water, behind a ship or with propulsors at work.
+All these waves were measured behind towed models in deep water. None was measured in shallow water, behind a ship or
+with propulsors running.
 
 ### Heights, from the wave-pattern resistance
 
-Wave height goes as the square root of the wave-pattern resistance. These are the medians of that root, predicted over
+Wave height varies as the square root of the wave-pattern resistance. These are the medians of that root, predicted over
 measured, with each model or family left out of the fit.
 
 {_heights(results)}
