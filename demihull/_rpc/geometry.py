@@ -4,7 +4,6 @@ import io
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -81,6 +80,10 @@ class GeometryClient:
         """Half-breadths y[station, height]. Unless `options` differ: metres, x forward, z up, afloat at z = 0."""
         x, z = _given(x, "x", None), _given(z, "z", None)
         y = _given(y, "y", len(x), len(z))
+        if len(np.unique(x)) < len(x):
+            raise InvalidInputError(
+                f"{named('x')} repeats a station. Give each once.", reason="ARRAY_INVALID", field="x"
+            )
         points = np.column_stack([np.repeat(x, len(z)), np.tile(z, len(x)), y.ravel()]).tolist()
         table = "x,z,y\n" + "".join("{!r},{!r},{!r}\n".format(*point) for point in points)
         return self._import(_array_header("offsets", options, temporary), io.BytesIO(table.encode()))
@@ -205,13 +208,20 @@ def _floats(values: ArrayLike) -> Floats:
 
 def _given(values: ArrayLike, name: str, *shape: int | None) -> Floats:
     """A caller's array. None in `shape` stands for any length."""
-    with suppress(TypeError, ValueError):
+    try:
         array = _floats(values)
-        if all(n in (None, found) for n, found in zip(shape, array.shape, strict=True)) and np.isfinite(array).all():
+    except (TypeError, ValueError):
+        fault = "is no array of numbers"
+    else:
+        if array.ndim != len(shape) or any(n not in (None, found) for n, found in zip(shape, array.shape, strict=True)):
+            fault = f"has the shape {list(array.shape)}"
+        elif (bad := np.argwhere(~np.isfinite(array))).size:
+            fault = f"has {array[*bad[0]]} at {bad[0].tolist()}"
+        else:
             return array
     wanted = ", ".join("n" if n is None else str(n) for n in shape)
     raise InvalidInputError(
-        f"Give {named(name)} as an array of finite numbers, of shape [{wanted}].", reason="ARRAY_INVALID", field=name
+        f"{named(name)} {fault}. Give finite numbers, in the shape [{wanted}].", reason="ARRAY_INVALID", field=name
     )
 
 
