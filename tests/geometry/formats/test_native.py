@@ -1,11 +1,14 @@
+import os
 import random
 import re
+import tempfile
 
 import numpy as np
 import pytest
 import rhino3dm
 
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
+from demihull.wording import command
 from demihull_geometry.formats import isolation, native
 from tests.geometry.formats.samples import AREA, VOLUME, read, require_cad, rhino_bytes, rhino_mesh, volume_and_area
 
@@ -120,3 +123,18 @@ def test_a_reader_that_crashes_or_hangs_gives_a_refusal(tmp_path, monkeypatch, b
     monkeypatch.setattr(isolation, "TIME_LIMIT_S", seconds)
     with pytest.raises(InvalidInputError, match=message):
         isolation.read_isolated("faulty:read", b"", "a.3dm")
+
+
+def test_a_readers_refusal_keeps_its_template_and_outlives_a_file_that_stays_open(tmp_path, monkeypatch):
+    def in_use(path, **_):
+        raise PermissionError(13, "The file is being used by another process", path)
+
+    template = f"See {command('hull show')}."
+    source = "from demihull.runtime.errors import InvalidInputError as E\n"
+    (tmp_path / "strict.py").write_text(f"{source}def read(path, file_name): raise E({template!a})\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(os, "unlink", in_use)
+    with pytest.raises(InvalidInputError) as caught:
+        isolation.read_isolated("strict:read", b"", "a.3dm")
+    assert caught.value.template == template

@@ -29,7 +29,8 @@ def read_isolated(reader: str, data: bytes, file_name: str) -> RawSurface:
     """Calls `reader`, "module:function", as function(path, file_name) in a child process."""
     with _children:
         try:
-            with tempfile.TemporaryDirectory(prefix="demihull-") as folder:
+            # Windows cannot delete a file that a killed child or a virus scanner still has open.
+            with tempfile.TemporaryDirectory(prefix="demihull-", ignore_cleanup_errors=True) as folder:
                 return _read_in(Path(folder), reader, data, file_name)
         except OSError as error:
             raise ResourceExhaustedError(
@@ -49,6 +50,8 @@ def _read_in(folder: Path, reader: str, data: bytes, file_name: str) -> RawSurfa
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            # Windows would open a console for it, if this process has none.
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             timeout=TIME_LIMIT_S,
             check=True,
         )
