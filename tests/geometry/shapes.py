@@ -141,7 +141,7 @@ def only_hull(triangles, **options):
 def refusal(triangles, **options):
     with pytest.raises(InvalidInputError) as caught:
         imported(triangles, **options)
-    assert "\n" not in caught.value.message
+    assert not any(mark in caught.value.message for mark in ("\n", "--", "`"))
     return caught.value
 
 

@@ -118,7 +118,7 @@ def test_the_npl_hull_is_turned_bow_forward(real_hull):
 
 
 def test_the_draught_of_dtmb_5415_is_asked_for_and_counts_from_its_keel(real_hull):
-    with pytest.raises(ValueError, match=r"^dtmb5415\.stl: .*--draught"):
+    with pytest.raises(ValueError, match=r"^dtmb5415\.stl: .*Add draught"):
         real_hull("dtmb5415.stl")
     hull = real_hull("dtmb5415.stl", draught_m=6.15).hydrostatics
     assert (hull.volume_m3, hull.draught_m) == pytest.approx((8386.5, 6.15 + 3.02), rel=1e-3)

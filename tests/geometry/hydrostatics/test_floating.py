@@ -68,8 +68,8 @@ def test_a_centre_of_gravity_at_the_centre_of_buoyancy_gives_no_trim():
 @pytest.mark.parametrize(
     ("asked", "reason", "cure"),
     [
-        ({"volume": 1e4}, "HULL_SINKS", "--displacement"),
-        ({"draught": 1200}, "WATERLINE_OFF_HULL", "--draught"),
+        ({"volume": 1e4}, "HULL_SINKS", "Give displacement in"),
+        ({"draught": 1200}, "WATERLINE_OFF_HULL", "Give draught in"),
         ({"lcg": 9.9}, "NO_EQUILIBRIUM", "middle of the waterline"),
         ({"lcg": 0.1, "vcg": 100}, "NO_EQUILIBRIUM", "LCG"),
     ],

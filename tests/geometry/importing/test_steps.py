@@ -8,9 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import Mention, pieces
 from demihull_geometry.hydrostatics.at_rest import hydrostatics
-from demihull_geometry.importing.options import Options
+from demihull_geometry.importing.options import Options, Remarks
 from demihull_geometry.importing.steps import craft_of
+from demihull_geometry.importing.units import metres_per_unit
 from demihull_geometry.mesh.surface import RawSurface
 from tests.geometry.shapes import FORMS, box, damaged, moved, only_hull, raw, refusal, shape, wet, y_up
 
@@ -18,6 +20,10 @@ ROUND = shape("round", 21, 7)
 AT_REST = only_hull(ROUND.closed)[0]
 AXES = {sign + letter: int(sign + "1") * np.eye(3)["xyz".index(letter)] for sign in "+-" for letter in "xyz"}
 LIES = [(bow, up) for bow, up in itertools.product(AXES, AXES) if bow[1] != up[1]]
+
+
+def fields_named(error):
+    return {piece.name for piece in pieces(error.template) if isinstance(piece, Mention)}
 
 
 def lying(triangles, bow, up):
@@ -53,7 +59,7 @@ def test_a_hull_that_lies_any_way_is_understood_or_asked_about(bow, up):
         triangles = lying(getattr(ROUND, part), bow, up)
         assert measures(only_hull(triangles, bow=bow, up=up)[0]) == pytest.approx(measures(AT_REST))
         if up[0] == "-" and part == "closed":
-            assert f"--up={up}" in refusal(triangles).message
+            assert f'up="{up}"' in refusal(triangles).message
             continue
         hull, warnings, notes = only_hull(triangles)
         assert measures(hull) == pytest.approx(measures(AT_REST))
@@ -66,7 +72,7 @@ def test_a_closed_hull_that_is_upside_down_never_passes_in_silence():
     deep_dome[:, :, 2] -= 2 * (-1 - deep_dome[:, :, 2]).clip(0)
     assert refusal(deep_dome * [1, -1, -1]).reason == "UP_UNKNOWN"
     with_deckhouse = np.concatenate([shape("round").closed, box([-6, -0.3, 0.88], [0, 0.3, 4])]) * [1, -1, -1]
-    assert "--up" in refusal(with_deckhouse, waterline=0.6).message
+    assert "up" in fields_named(refusal(with_deckhouse, waterline=0.6))
     assert not only_hull(with_deckhouse, up="-z")[1]
 
 
@@ -100,8 +106,8 @@ def test_the_draught_is_after_scaling():
 def test_a_unit_is_inferred_only_where_no_other_fits():
     hull, _, notes = only_hull(5000 * ROUND.closed)
     assert (hull.length, "UNITS_INFERRED" in notes) == (pytest.approx(100), True)
-    assert "--units mm" in refusal(1000 * ROUND.closed).message
-    assert "--scale" in refusal(0.001 * ROUND.closed).message
+    assert 'units="mm"' in refusal(1000 * ROUND.closed).message
+    assert "scale" in fields_named(refusal(0.001 * ROUND.closed))
     assert "UNITS_ASSUMED" in only_hull(ROUND.closed)[2]
     assert only_hull(20 * ROUND.closed)[1] == {"UNITS_ASSUMED"}
 
@@ -112,7 +118,7 @@ def test_a_unit_that_the_file_states_is_used_unless_it_is_absurd():
         return craft_of(RawSurface(plain.vertices, plain.faces, metres_per_unit=metres), Options())
 
     assert measures(hydrostatics(stating(0.001).hulls[0].skin)) == pytest.approx(measures(AT_REST))
-    with pytest.raises(InvalidInputError, match="add --units mm"):
+    with pytest.raises(InvalidInputError, match='add units="mm"'):
         stating(1.0)
 
 
@@ -120,7 +126,7 @@ def test_a_unit_that_the_file_states_is_used_unless_it_is_absurd():
 def test_a_waterline_that_the_file_does_not_show_is_asked_for(height):
     error = refusal(moved(ROUND.closed, z=height))
     assert error.reason == "WATERLINE_UNKNOWN"
-    assert all(option in error.message for option in ("--draught", "--displacement", "--waterline"))
+    assert fields_named(error) == {"draught", "displacement", "waterline"}
 
 
 def test_a_dome_below_the_baseline_does_not_make_zero_a_waterline():
@@ -142,14 +148,29 @@ def test_floating_at_zero_is_told(triangles):
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ({"units": "furlong"}, "--units"),
-        ({"up": "w"}, "--up"),
-        ({"bow": "z", "up": "z"}, "--bow"),
-        ({"scale": 1e9}, "--scale"),
-        ({"waterline": -5}, "--waterline"),
-        ({"draught": 1000}, "--draught"),
-        ({"volume": 1e6}, "--displacement"),
+        ({"units": "furlong"}, "units"),
+        ({"up": "w"}, "up"),
+        ({"bow": "z", "up": "z"}, "bow"),
+        ({"scale": 1e9}, "scale"),
+        ({"waterline": -5}, "waterline"),
+        ({"draught": 1000}, "draught"),
+        ({"volume": 1e6}, "displacement"),
     ],
 )
 def test_an_option_that_cannot_be_right_is_named(options, named):
-    assert named in refusal(ROUND.closed, **options).message
+    assert named in fields_named(refusal(ROUND.closed, **options))
+
+
+@pytest.mark.parametrize(
+    ("spellings", "metres"),
+    [
+        ("m metre metres meter meters M", 1),
+        ("cm centimetre centimetres centimeter centimeters", 0.01),
+        ("mm millimetre millimetres millimeter millimeters MM", 0.001),
+        ("ft foot feet Feet", 0.3048),
+        ("in inch inche inches", 0.0254),
+    ],
+)
+def test_a_unit_may_be_spelt_out(spellings, metres):
+    for spelling in spellings.split():
+        assert metres_per_unit(200, None, Options(units=f" {spelling} "), Remarks()) == metres

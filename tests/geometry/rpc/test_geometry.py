@@ -149,7 +149,7 @@ def test_floating_and_reimporting_agree_and_leave_the_hull_as_it_was(geometry, h
     assert (afloat.displacement_kg, lighter.hydrostatics.volume_m3) == pytest.approx((15_000, 15))
     assert geometry.float_hull(hull.name, lcg=hull.hydrostatics.lcb_m - 0.5).trim_deg > 0
     assert geometry.get_hull(hull.name) == hull
-    with pytest.raises(InvalidInputError, match=r"^ferry\.stl: .*Leave out --units"):
+    with pytest.raises(InvalidInputError, match=r"^ferry\.stl: .*Leave out units"):
         geometry.reimport_hull(hull.name, pb.ImportOptions(units="mm"))
 
 

@@ -25,7 +25,8 @@ from OCP.TopoDS import TopoDS
 
 from demihull.arrays import Floats, Integers
 from demihull.notices import Notice
-from demihull_geometry.formats.faults import check_triangle_count, damaged, no_surface
+from demihull.units import factor
+from demihull_geometry.formats.faults import CHECK_BY_EYE, check_triangle_count, damaged, no_surface
 from demihull_geometry.formats.polygons import joined
 from demihull_geometry.mesh.cutting import area_vectors, lengths
 from demihull_geometry.mesh.surface import RawSurface
@@ -36,7 +37,7 @@ _ANGLE_RAD = 0.3
 # The share of the surfaces' exact area by which their meshes may miss it.
 _AREA_TOLERANCE = 0.01
 _BORDERS_AS_THE_FILE_PREFERS, _BORDERS_IN_SPACE = 0, 3
-_METRES_PER_STEP_UNIT = {"metre": 1.0, "meter": 1.0, "centimetre": 0.01, "inch": 0.0254, "foot": 0.3048}
+_STEP_UNITS = ("metre", "meter", "centimetre", "inch", "foot")
 
 
 def mesh_iges(path: Path, file_name: str) -> RawSurface:
@@ -61,7 +62,8 @@ def mesh_step(path: Path, file_name: str) -> RawSurface:
     units = Names()
     reader.FileUnits(units, Names(), Names())
     unit = units.First().ToCString().lower() if units.Length() else ""
-    return _mesh(reader, _METRES_PER_STEP_UNIT.get(unit, 0.001), file_name)
+    stated = factor("length", unit) if unit in _STEP_UNITS else None
+    return _mesh(reader, stated or 0.001, file_name)
 
 
 def _load(reader: Any, path: Path, file_name: str) -> None:
@@ -106,10 +108,7 @@ def _mesh(reader: Any, metres_per_unit: float, file_name: str) -> RawSurface:
     ):
         doubts.append("some of its records are faulty")
     warnings = tuple(
-        Notice(
-            "SURFACES_LOST", f"{file_name}: {doubt}, so the hull may have holes. Check it with `demihull hull show`."
-        )
-        for doubt in doubts
+        Notice("SURFACES_LOST", f"{file_name}: {doubt}, so the hull may have holes. {CHECK_BY_EYE}") for doubt in doubts
     )
     vertices, triangles = joined(meshes)
     # Open CASCADE works in millimetres, but a waterline is given in the file's own units.

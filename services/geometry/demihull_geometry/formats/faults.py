@@ -1,8 +1,10 @@
 """The refusals that all readers share. `place` is a file's name, with a line or a record where one is known."""
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import command
 from demihull_geometry.formats.limits import MAX_TRIANGLES
 
+CHECK_BY_EYE = f"Check it with {command('hull show')}."
 _EXPORT_AGAIN = "Export the hull again."
 
 

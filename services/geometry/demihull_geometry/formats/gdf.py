@@ -8,7 +8,7 @@ from demihull.arrays import Floats
 from demihull_geometry.formats.faults import check_triangle_count, cut_off, damaged, no_surface, not_a_number
 from demihull_geometry.formats.polygons import triangulate
 from demihull_geometry.formats.text import first_bad_word, leading, line_at, numbers, pieces, plain_text, word_counts
-from demihull_geometry.mesh.surface import RawSurface
+from demihull_geometry.mesh.surface import USUAL_UNITS, RawSurface
 
 _NUMBER = rb"[-+]?[.,]?\d[\d.,]*+(?:[eEdD][-+]?\d++)?"
 # Labels may follow the numbers of each line.
@@ -17,8 +17,6 @@ _HEADER = re.compile(
     + rb"(?P<isx>-?[01])[ \t]++(?P<isy>-?[01])\b[^\n]*+\s++"
     + rb"(?P<count>\d{1,12})\b(?:[ \t]++(?P<kind>-?\d{1,9})\b)?[^\n]*+"
 )
-# GRAV is in the file's own unit of length, so it tells that unit.
-_METRES_PER_UNIT = (1.0, 0.3048, 0.0254, 0.01, 0.001)
 
 
 def read_gdf(data: bytes, file_name: str) -> RawSurface:
@@ -42,7 +40,8 @@ def read_gdf(data: bytes, file_name: str) -> RawSurface:
     vertices = panels.reshape(-1, 3)
     faces = triangulate(vertices, np.arange(len(vertices)), np.full(len(panels), 4), file_name)
     gravity = numbers(header["gravity"])
-    units = [unit for unit in _METRES_PER_UNIT if gravity is not None and abs(gravity[0] * unit - 9.81) < 0.05]
+    # GRAV is in the file's own unit of length, so it tells that unit.
+    units = [unit for unit in USUAL_UNITS.values() if gravity is not None and abs(gravity[0] * unit - 9.81) < 0.05]
     # The body's axes start in the free surface, unless another file shifts them.
     floats_at_zero = count > 0 and vertices[:, 2].min() < -0.1 * np.ptp(vertices[:, 2])
     return RawSurface(

@@ -48,7 +48,7 @@ def _read_cad(function: str, text: bytes, file_name: str) -> RawSurface:
     if find_spec("OCP") is None:
         raise FailedPreconditionError(
             f"{file_name}: IGES and STEP files need the extra demihull[cad] where the geometry service runs. "
-            'Run `pip install ".[cad]"` in a clone of demihull, or `pip install cadquery-ocp-novtk` anywhere.',
+            'Run pip install ".[cad]" in a clone of demihull, or pip install cadquery-ocp-novtk anywhere.',
             reason="CAD_EXTRA_MISSING",
         )
     return read_isolated(f"{__package__}.cad:{function}", text, file_name)

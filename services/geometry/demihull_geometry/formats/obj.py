@@ -7,7 +7,14 @@ import numpy as np
 
 from demihull.arrays import Floats, Integers
 from demihull.notices import Notice
-from demihull_geometry.formats.faults import check_triangle_count, cut_off, damaged, no_surface, not_a_number
+from demihull_geometry.formats.faults import (
+    CHECK_BY_EYE,
+    check_triangle_count,
+    cut_off,
+    damaged,
+    no_surface,
+    not_a_number,
+)
 from demihull_geometry.formats.polygons import triangulate
 from demihull_geometry.formats.text import first_bad_word, leading, line_at, numbers, pieces, plain_text, word_counts
 from demihull_geometry.mesh.surface import RawSurface
@@ -84,4 +91,4 @@ def _signs_of_lost_faces(text: bytes, faces: Integers, vertex_count: int, file_n
     evidence = f"no face uses {unused:,} of its {vertex_count:,} vertices"
     if _FACE.fullmatch(text, text.rfind(b"\n")):
         raise cut_off(file_name, f"it stops within a line, and {evidence}")
-    return (Notice("UNUSED_VERTICES", f"{file_name} may be cut off: {evidence}. Check it with `demihull hull show`."),)
+    return (Notice("UNUSED_VERTICES", f"{file_name} may be cut off: {evidence}. {CHECK_BY_EYE}"),)

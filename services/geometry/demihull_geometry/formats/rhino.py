@@ -13,7 +13,7 @@ import numpy as np
 
 from demihull.arrays import Floats, Integers
 from demihull.notices import Notice
-from demihull_geometry.formats.faults import check_triangle_count, damaged, no_surface
+from demihull_geometry.formats.faults import CHECK_BY_EYE, check_triangle_count, damaged, no_surface
 from demihull_geometry.formats.polygons import joined, net_faces, triangulate
 from demihull_geometry.mesh.surface import RawSurface
 
@@ -50,8 +50,8 @@ def mesh_3dm(path: Path, file_name: str) -> RawSurface:
         message = f"blocks that link to other files were left out ({seen['linked']}). Embed any that belong to the hull"
         warnings.append(Notice("LINKED_BLOCKS", f"{file_name}: {message}."))
     if (lost := _object_count(data) - len(model.Objects)) > 0:
-        message = f"{lost} objects cannot be read, so the hull may have holes. Check it with `demihull hull show`"
-        warnings.append(Notice("SURFACES_LOST", f"{file_name}: {message}."))
+        message = f"{lost} objects cannot be read, so the hull may have holes"
+        warnings.append(Notice("SURFACES_LOST", f"{file_name}: {message}. {CHECK_BY_EYE}"))
     return RawSurface(vertices, faces, _metres_per_unit(model), up="z", warnings=tuple(warnings), notes=tuple(notes))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_geometry.mesh.cutting import (
     X,
     Y,
@@ -128,7 +129,8 @@ def hydrostatics(skin: Mesh, keel: float | None = None) -> Hydrostatics:
 
 def no_waterplane() -> InvalidInputError:
     return InvalidInputError(
-        "the waterline does not cut the hull. Give one between its keel and its top with --draught or --waterline.",
+        "the waterline does not cut the hull. Give one between its keel and its top with "
+        f"{named('draught')} or {named('waterline')}.",
         reason="WATERLINE_OFF_HULL",
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_geometry.hydrostatics.at_rest import Hydrostatics, buoyancy, hydrostatics, waterplane
 from demihull_geometry.mesh.cutting import X, Z, below
 from demihull_geometry.mesh.outline import Outline, outline, with_sides_to
@@ -82,7 +83,7 @@ def reaching(mesh: Mesh, height: float, side: Outline) -> tuple[Mesh, tuple[Noti
     if draught <= 1e-4 * depth or height > _highest_waterline(side):
         raise InvalidInputError(
             f"the waterline is {abs(draught):.4g} m {'above' if draught > 0 else 'below'} the bottom of a hull that is "
-            f"{depth:.4g} m deep. Give --draught in metres, or --waterline in the file's own units.",
+            f"{depth:.4g} m deep. Give {named('draught')} in metres, or {named('waterline')} in the file's own units.",
             reason="WATERLINE_OFF_HULL",
         )
     hull = with_sides_to(mesh, height, side)
@@ -99,8 +100,8 @@ def height_for(hulls: Sequence[Mesh], volume: float, sides: Sequence[Outline]) -
         if held[-1] >= volume:
             return _solve_height(craft, volume, craft.low[Z] + (top - craft.low[Z]) * np.sqrt(volume / held[-1]))
     raise InvalidInputError(
-        f"the displacement needs {volume:.4g} m³, and there are {held[0]:.4g} m³ up to the deck. Give --displacement "
-        "in kilograms, and check --units.",
+        f"the displacement needs {volume:.4g} m³, and there are {held[0]:.4g} m³ up to the deck. Give "
+        f"{named('displacement')} in kilograms, and check {named('units')}.",
         reason="HULL_SINKS",
     )
 

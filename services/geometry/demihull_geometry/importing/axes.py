@@ -7,6 +7,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_geometry.hydrostatics.at_rest import waterplane
 from demihull_geometry.importing.mending.bodies import find_bridge
 from demihull_geometry.importing.options import Options, Remarks
@@ -17,6 +18,7 @@ from demihull_geometry.mesh.topology import free_edges
 
 HALF_TURN = np.diag([-1.0, -1.0, 1.0])
 CAPSIZE = np.diag([1.0, -1.0, -1.0])
+IF_NOT_UP = f"If that is wrong, give the right axis as {named('up')}."
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class Direction:
         letter = text.strip().lower().removeprefix("+").removeprefix("-")
         if letter not in ("x", "y", "z"):
             raise InvalidInputError(
-                f"--{option} is {text!r}, which is no axis. Give x, y or z, with a sign if need be: --{option}=-x.",
+                f"{named(option)} is {text!r}, which is no axis. Give x, y or z, with a sign if need be: "
+                f"{named(option, '-x')}.",
                 reason="OPTION_INVALID",
                 field=f"header.options.{option}",
             )
@@ -59,13 +62,15 @@ def lie(mesh: Mesh, raw: RawSurface, options: Options, remarks: Remarks) -> tupl
     if raw.from_offsets and ((bow and bow.axis != X) or (up and up.axis != Z)):
         option = "up" if up and up.axis != Z else "bow"
         raise InvalidInputError(
-            f"offsets have x along the hull and z up or down. Leave out --{option}, and head the columns x, z and y.",
+            f"offsets have x along the hull and z up or down. Leave out {named(option)}, and head the columns "
+            "x, z and y.",
             reason="OPTION_INVALID",
             field=f"header.options.{option}",
         )
     if bow and up and bow.axis == up.axis:
         raise InvalidInputError(
-            f"the bow and up cannot both lie along {'xyz'[up.axis]}. Give --bow and --up two different axes.",
+            f"the bow and up cannot both lie along {'xyz'[up.axis]}. Give {named('bow')} and {named('up')} two "
+            "different axes.",
             reason="OPTION_INVALID",
             field="header.options.up",
         )
@@ -73,10 +78,11 @@ def lie(mesh: Mesh, raw: RawSurface, options: Options, remarks: Remarks) -> tupl
         return bow or Direction(X), up or Direction(Z)
 
     along = _long_axis(mesh)
+    longest = f"The hull is longest along {'xyz'[along]}"
     if options.up and up and up.axis == along and mesh.size[along] > 2 * np.median(mesh.size):
-        remarks.warn("AXES_DOUBTFUL", f"The hull is longest along {'xyz'[along]}, which is given as up. Check --up.")
+        remarks.warn("AXES_DOUBTFUL", f"{longest}, which is given as up. Check the value of {named('up')}.")
     elif bow and bow.axis != along and mesh.size[along] > 2 * mesh.size[bow.axis]:
-        remarks.warn("AXES_DOUBTFUL", f"The hull is longest along {'xyz'[along]}, and not along {bow}. Check --bow.")
+        remarks.warn("AXES_DOUBTFUL", f"{longest}, and not along {bow}. Check the value of {named('bow')}.")
     if options.up and up:
         return bow or Direction(_long_axis(mesh, but=up.axis)), up
     bow = bow or Direction(along)
@@ -84,7 +90,7 @@ def lie(mesh: Mesh, raw: RawSurface, options: Options, remarks: Remarks) -> tupl
     if up and found != up:
         raise _ask_up(f"such a file has {up} up, but the hull seems to have {found} up.", found, up)
     if found.axis != Z:
-        remarks.note("UP_INFERRED", f"From the hull's shape, {found} is taken as up. If that is wrong, add --up.")
+        remarks.note("UP_INFERRED", f"From the hull's shape, {found} is taken as up. {IF_NOT_UP}")
     return bow, found
 
 
@@ -99,7 +105,7 @@ def _long_axis(mesh: Mesh, but: int | None = None) -> int:
 
 def _ask_up(problem: str, one: Direction, other: Direction) -> InvalidInputError:
     return InvalidInputError(
-        f"{problem} Add --up={str(one).lstrip('+')} or --up={str(other).lstrip('+')}.",
+        f"{problem} Add {named('up', str(one).lstrip('+'))} or {named('up', str(other).lstrip('+'))}.",
         reason="UP_UNKNOWN",
         field="header.options.up",
     )
@@ -198,6 +204,6 @@ def doubt_up(hull: Mesh, height: float, up: Direction, remarks: Remarks) -> None
     if max(lower) > 1.05 * at_waterline > 0:
         remarks.warn(
             "UP_UNCERTAIN",
-            f"With {up} up, the hull is fuller under water than at its waterline. Add --up={-up} if it is upside "
-            f"down, or --up={up} if not.",
+            f"With {up} up, the hull is fuller under water than at its waterline. Add {named('up', -up)} if it is "
+            f"upside down, or {named('up', up)} if not.",
         )

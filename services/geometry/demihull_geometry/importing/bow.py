@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from demihull.wording import named
 from demihull_geometry.importing.axes import HALF_TURN, Direction
 from demihull_geometry.importing.options import Remarks
 from demihull_geometry.mesh.cutting import X, Y, Z, cut, extremes, section_areas
@@ -22,7 +23,7 @@ def points_astern(hull: Mesh, assumed: Direction, remarks: Remarks) -> bool:
         remarks.note(
             "BOW_INFERRED",
             f"The bow is taken to point along {-assumed}, since the transom is at the other end. If that is wrong, "
-            f"add --bow={assumed}.",
+            f"add {named('bow', assumed)}.",
         )
         return True
     if aft > 0.05 and aft > 4 * fore:
@@ -39,8 +40,8 @@ def points_astern(hull: Mesh, assumed: Direction, remarks: Remarks) -> bool:
         remarks.warn(
             "BOW_UNCERTAIN",
             f"The bow is taken to point along {assumed}, but that end is the broader and shallower, like a stern. "
-            f"Add --bow={-assumed} if it is the stern, or --bow={assumed} if not.",
+            f"Add {named('bow', -assumed)} if it is the stern, or {named('bow', assumed)} if not.",
         )
     elif assumed.axis != X:
-        remarks.note("BOW_ASSUMED", f"The bow is taken to point along {assumed}. If not, add --bow={-assumed}.")
+        remarks.note("BOW_ASSUMED", f"The bow is taken to point along {assumed}. If not, add {named('bow', -assumed)}.")
     return False

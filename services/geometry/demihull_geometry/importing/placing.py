@@ -9,6 +9,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.notices import Notice
+from demihull.wording import named
 from demihull_geometry.hydrostatics.at_rest import buoyancy, hydrostatics, no_waterplane, waterplane
 from demihull_geometry.hydrostatics.floating import reaching
 from demihull_geometry.importing.axes import HALF_TURN
@@ -121,6 +122,6 @@ def _below_keel(body: Body, height: float) -> list[Notice]:
         return []
     message = (
         f"The keel is {height - keel:.4g} m under water, and a dome or skeg hangs {keel - lowest:.4g} m below it. "
-        "--draught counts from the keel."
+        f"{named('draught')} counts from the keel."
     )
     return [Notice("PART_BELOW_KEEL", message)]

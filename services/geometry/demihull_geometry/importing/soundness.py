@@ -5,6 +5,7 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import command, named
 from demihull_geometry.hydrostatics.at_rest import buoyancy
 from demihull_geometry.importing.mending.bodies import lanes
 from demihull_geometry.mesh.cutting import X, Y, Z, area_vectors, below, section_areas, stations
@@ -26,27 +27,28 @@ def doubts(skin: Skin) -> list[Notice]:
     if (leak := _leak(skin, wet)) > _LEAK_REFUSED:
         raise InvalidInputError(
             f"the surface is too open or tangled under water: two measures of its volume differ by {leak:.1%}. Export "
-            "the hull's whole shell, once and without fittings, and check --up.",
+            f"the hull's whole shell, once and without fittings, and check the value of {named('up')}.",
             reason="HULL_LEAKS",
         )
     if leak > _LEAK_DOUBTED:
         message = (
             f"The surface has openings or overlaps under water, and its volume is uncertain by about {leak:.1%}. "
-            "Look at it with `demihull hull show`."
+            f"Look at it with {command('hull show')}."
         )
         found.append(Notice("HULL_LEAKS", message))
     if (asymmetry := _asymmetry(skin)) > _ASYMMETRY_DOUBTED:
         message = (
             f"The hull is not symmetric about its own centreplane: its mean line is off it by {asymmetry:.0%} of the "
             "half-breadth, on average. It is solved by its thickness alone, without the waves and drag of its camber. "
-            "If it should be symmetric, check --up, and that it is not heeled or yawed in the file."
+            f"If it should be symmetric, check the value of {named('up')}, and that it is not heeled or yawed in the "
+            "file."
         )
         found.append(Notice("ASYMMETRIC_HULL", message))
     areas = section_areas(wet, stations(wet[:, :, X].min(), wet[:, :, X].max(), 21))
     if areas[-1] > _BLUNT * areas.max():
         message = (
             f"The bow ends bluntly, in a section with {areas[-1] / areas.max():.0%} of the greatest area, which "
-            "thin-ship theory does not suit. Check --bow, and that the hull is complete."
+            f"thin-ship theory does not suit. Check the value of {named('bow')}, and that the hull is complete."
         )
         found.append(Notice("BLUNT_BOW", message))
     return found

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_geometry.importing import axes
 from demihull_geometry.importing.bow import points_astern
 from demihull_geometry.importing.mending.bodies import Bridge, find_bridge, side_by_side, under_bridge
@@ -35,7 +36,7 @@ def craft_of(raw: RawSurface, options: Options) -> Craft:
     bridges = [None if raw.from_offsets else find_bridge(piece) for piece in pieces]
     if not options.up and not any(bridges) and axes.is_capsized(max(pieces, key=_length), up):
         up = -up
-        remarks.note("UP_INFERRED", f"The hull is open towards {up}, which is taken as up. If that is wrong, add --up.")
+        remarks.note("UP_INFERRED", f"The hull is open towards {up}, which is taken as up. {axes.IF_NOT_UP}")
         pieces = [piece.transformed(axes.CAPSIZE) for piece in reversed(pieces)]
         bridges = [None if raw.from_offsets else find_bridge(piece) for piece in pieces]
 
@@ -82,7 +83,8 @@ def craft_of_case(hulls: Sequence[tuple[RawSurface, float, float]], options: Opt
     bodies = [Body(Mesh(scale * skins[raw].vertices, skins[raw].faces), scale * x, scale * y) for raw, x, y in hulls]
     remarks = Remarks([each for raw in skins for each in raw.warnings], [each for raw in skins for each in raw.notes])
     if scale != 1:
-        remarks.warn("CASE_SCALED", "--scale applies to the hulls and their places, and not to the speeds or depth.")
+        message = f"{named('scale')} applies to the hulls and their places, and not to the speeds or depth."
+        remarks.warn("CASE_SCALED", message)
     return afloat(bodies, waterline_height(bodies, hulls[0][0], options, scale, remarks), remarks)
 
 
@@ -136,7 +138,7 @@ def _described(bodies: Sequence[Body], height: float, remarks: Remarks) -> Craft
     elif abs(port) > 0.01 * craft.hulls[0].skin.size[Y]:
         message = f"The hull lies {abs(port):.4g} m off the file's centreline, and is taken as a single hull."
         if 2 * abs(port) > craft.hulls[0].skin.size[Y]:
-            message += f" If it is one of a pair, predict with --separation {2 * abs(port):.6g}."
+            message += f" If it is one of a pair, predict with {named('separation', f'{2 * abs(port):.6g}')}."
         note = Notice("OFF_CENTRELINE", message)
     else:
         return craft.about_its_middle()
@@ -147,7 +149,7 @@ def _refuse_lie(options: Options, source: str) -> None:
     for option, value in (("units", options.units), ("bow", options.bow), ("up", options.up)):
         if value:
             raise InvalidInputError(
-                f"{source} is already in metres, upright and bow forward. Leave out --{option}.",
+                f"{source} is already in metres, upright and bow forward. Leave out {named(option)}.",
                 reason="OPTION_INVALID",
                 field=f"header.options.{option}",
             )
@@ -155,6 +157,7 @@ def _refuse_lie(options: Options, source: str) -> None:
 
 def _bridge_awash() -> InvalidInputError:
     return InvalidInputError(
-        "the water reaches what joins the hulls. Give a smaller --draught or --displacement, or a lower --waterline.",
+        f"the water reaches what joins the hulls. Give a smaller {named('draught')} or {named('displacement')}, or a "
+        f"lower {named('waterline')}.",
         reason="WATERLINE_OFF_HULL",
     )

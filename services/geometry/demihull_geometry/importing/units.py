@@ -1,21 +1,19 @@
 """Works out a file's unit of length. See docs/reference/hulls.md, "Units"."""
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.units import factor
+from demihull.wording import named
 from demihull_geometry.importing.options import Options, Remarks
+from demihull_geometry.mesh.surface import USUAL_UNITS
 
-_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _NAMES = {"m": "metres", "cm": "centimetres", "mm": "millimetres", "ft": "feet", "in": "inches"}
-_SPELLINGS = {
-    spelling: symbol
-    for symbol, name in _NAMES.items()
-    for spelling in (symbol, name, name.removesuffix("s"), name.replace("res", "ers"), name.replace("res", "er"))
-} | {"foot": "ft", "inch": "in"}
 _SHORTEST, _LONGEST = 0.1, 500.0
 """[m] A hull outside these lengths casts doubt on its unit."""
 _LONGEST_UNDOUBTED = 250.0
 """[m] Few hulls are longer, and many boats are in inches or centimetres, and models in millimetres."""
 _LEAST, _MOST = 1e-3, 1e5
 """[m] No option makes a hull outside these."""
+_CHECK = f"Check {named('units')} and {named('scale')}."
 
 
 def metres_per_unit(length: float, stated: float | None, options: Options, remarks: Remarks) -> float:
@@ -28,24 +26,24 @@ def metres_per_unit(length: float, stated: float | None, options: Options, remar
     else:
         unit = _from_size(length, scale, remarks)
     if not _LEAST <= (metres := length * unit * scale) <= _MOST:
-        raise _ask(f"the hull would be {metres:.3g} m long. Check --units and --scale.")
+        raise _ask(f"the hull would be {metres:.3g} m long. {_CHECK}")
     if not _plausible(metres):
-        remarks.warn("UNLIKELY_SIZE", f"The hull is {_figure(metres)} m long. Check --units and --scale.")
+        remarks.warn("UNLIKELY_SIZE", f"The hull is {_figure(metres)} m long. {_CHECK}")
     return unit * scale
 
 
 def _parse(text: str) -> float:
-    if (symbol := _SPELLINGS.get(text.strip().lower())) is None:
+    if (unit := factor("length", text)) is None:
         raise InvalidInputError(
-            f"--units is {text!r}, which is no unit of length. Give m, cm, mm, ft or in.",
+            f"{named('units')} is {text!r}, which is no unit of length. Give m, cm, mm, ft or in.",
             reason="OPTION_INVALID",
             field="header.options.units",
         )
-    return _METRES[symbol]
+    return unit
 
 
 def _as_stated(length: float, stated: float, scale: float, remarks: Remarks) -> float:
-    symbol = next((symbol for symbol, metres in _METRES.items() if abs(metres / stated - 1) < 1e-6), None)
+    symbol = next((symbol for symbol, metres in USUAL_UNITS.items() if abs(metres / stated - 1) < 1e-6), None)
     name = _NAMES[symbol] if symbol else f"units of {stated:g} m"
     if _plausible(length * stated) or _plausible(length * stated * scale):
         if stated != 1:
@@ -54,7 +52,7 @@ def _as_stated(length: float, stated: float, scale: float, remarks: Remarks) -> 
     likely = "mm" if length > _LONGEST else "m"
     raise _ask(
         f"the file says that it is in {name}, which makes the hull {_figure(length * stated)} m long. If it is in "
-        f"{_NAMES[likely]}, add --units {likely}."
+        f"{_NAMES[likely]}, add {named('units', likely)}."
     )
 
 
@@ -64,19 +62,22 @@ def _from_size(length: float, scale: float, remarks: Remarks) -> float:
         say(
             "UNITS_ASSUMED",
             f"The file names no unit, and is taken as metres: the hull is {_figure(length * scale)} m long overall. "
-            "If that is wrong, add --units.",
+            f"If that is wrong, add {named('units')}.",
         )
         return 1.0
     if length < _SHORTEST:
-        raise _ask(f"the hull is {length:.3g} m long. Add --scale to enlarge it, or --units m if it is that small.")
-    if [symbol for symbol, metres in _METRES.items() if _plausible(length * metres)] != ["mm"]:
-        raise _ask(f"the hull is {_figure(length)} m long. If the file is in millimetres, add --units mm.")
+        raise _ask(
+            f"the hull is {length:.3g} m long. Add {named('scale')} to enlarge it, or {named('units', 'm')} if it is "
+            "that small."
+        )
+    if [symbol for symbol, metres in USUAL_UNITS.items() if _plausible(length * metres)] != ["mm"]:
+        raise _ask(f"the hull is {_figure(length)} m long. If the file is in millimetres, add {named('units', 'mm')}.")
     remarks.note(
         "UNITS_INFERRED",
         f"The file is taken as millimetres, the only unit in which a length of {_figure(length)} fits a hull. If that "
-        "is wrong, add --units.",
+        f"is wrong, add {named('units')}.",
     )
-    return _METRES["mm"]
+    return USUAL_UNITS["mm"]
 
 
 def _plausible(metres: float) -> bool:

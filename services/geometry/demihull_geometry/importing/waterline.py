@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named
 from demihull_geometry.hydrostatics.at_rest import buoyancy
 from demihull_geometry.hydrostatics.floating import height_for
 from demihull_geometry.importing.mending.outer import not_a_hull
@@ -16,7 +17,7 @@ from demihull_geometry.mesh.surface import Mesh, RawSurface
 
 _BASELINE_SHARE, _LIGHT_SHARE = 0.03, 0.08
 """With less of its volume than this below it, zero is surely a baseline; and may be one."""
-_CURE = "--draught in metres, --displacement in kilograms, or --waterline in the file's own units"
+_EITHER = f"{named('draught')} or {named('waterline')}"
 
 
 def waterline_height(bodies: Sequence[Body], raw: RawSurface, options: Options, unit: float, remarks: Remarks) -> float:
@@ -52,22 +53,23 @@ def _unstated(hull: Mesh, side: Outline, from_offsets: bool, unit: float, remark
         elif has_sheer and side.deck < 0.05 * depth:
             doubt = "with next to no freeboard. If that is its deck"
         if doubt:
-            remarks.warn("WATERLINE_ASSUMED", f"{message}, {doubt}, add --draught or --waterline.")
+            remarks.warn("WATERLINE_ASSUMED", f"{message}, {doubt}, add {_EITHER}.")
         else:
-            remarks.note("WATERLINE_AT_ZERO", f"{message}. To change that, add --draught or --waterline.")
+            remarks.note("WATERLINE_AT_ZERO", f"{message}. To change that, add {_EITHER}.")
         return 0.0
 
     if from_offsets and not has_sheer:
         remarks.warn(
             "WATERLINE_ASSUMED",
             f"No waterline is given, so the hull floats at the top of its offsets, z = {side.deck / unit:.4g}, at a "
-            f"draught of {side.deck - side.keel:.4g} m. If that is wrong, add --draught or --waterline.",
+            f"draught of {side.deck - side.keel:.4g} m. If that is wrong, add {_EITHER}.",
         )
         return side.deck
     keel = side.keel if abs(side.keel) > 1e-3 * depth else 0.0
     raise InvalidInputError(
         f"the file does not show where the hull floats: its keel is at a height of {keel / unit:z.3g} "
-        f"and its deck at {side.deck / unit:.4g}, so zero is no waterline. Add {_CURE}.",
+        f"and its deck at {side.deck / unit:.4g}, so zero is no waterline. Add {named('draught')} in metres, "
+        f"{named('displacement')} in kilograms, or {named('waterline')} in the file's own units.",
         reason="WATERLINE_UNKNOWN",
         field="header.options.draught_m",
     )

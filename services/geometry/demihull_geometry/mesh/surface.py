@@ -10,7 +10,11 @@ from numpy.typing import ArrayLike
 
 from demihull.arrays import Booleans, Floats, Integers
 from demihull.notices import Notice
+from demihull.units import factor
 from demihull_geometry.mesh.cutting import FACES_AT_ONCE
+
+USUAL_UNITS = {unit: metres for unit in ("m", "cm", "mm", "ft", "in") if (metres := factor("length", unit))}
+"""[m] The units in which hulls are drawn, and so the only ones that are guessed."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.notices import Notice
 from demihull.tables import Column, Row, Sheet
-from demihull.tables.headers import normalised, si_factor
 from demihull.tables.numerals import looks_numeric
 from demihull.tables.sheet import Cell, shown
 from demihull.tables.table import without_notes
+from demihull.units import factor, normalised
 from demihull_geometry.offsets.labels import DISTANCES, PLACES, common_unit, doubt_about_numbering, stated_unit
 from demihull_geometry.offsets.points import Points, check_count
 
@@ -88,7 +88,7 @@ def read_classic(sheet: Sheet, at: int) -> Points:
     table = np.array([[_half_breadth(sheet, row, i) for i in columns] for row in rows])
     numbers = np.broadcast_to(np.array([row.number for row in rows])[:, None], table.shape)
 
-    corner_unit = si_factor(corner.unit, "length")
+    corner_unit = factor("length", corner.unit)
     stated = stated_unit(sheet.rows[:at]) or corner_unit
     side = _axis_down(corner, down, across, (down.unit or corner_unit or 1) / (across.unit or stated or 1))
     axes = {side: down, _OTHER[side]: across}
@@ -163,7 +163,7 @@ def _label(cell: Cell) -> _Label | None:
     if not (match := _LABELLED.fullmatch(text)):
         return None
     words = [normalised(match[i]) for i in (1, 3, 4) if match[i]]
-    units = [unit for word in words if (unit := si_factor(word, "length"))]
+    units = [unit for word in words if (unit := factor("length", word))]
     names = [word for word in words if _axis_named(word)]
     if not words or len(units) + len(names) < len(words):
         return None

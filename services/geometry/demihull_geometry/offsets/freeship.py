@@ -11,10 +11,10 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Row, Sheet
 from demihull.tables.numerals import NumberStyle, looks_numeric
 from demihull.tables.sheet import Cell
-from demihull_geometry.mesh.surface import RawSurface
+from demihull_geometry.mesh.surface import USUAL_UNITS, RawSurface
 from demihull_geometry.offsets.points import Points, check_count, surface_through
 
-_UNITS = {"0": 1.0, "1": 0.3048}
+_UNITS = {"0": USUAL_UNITS["m"], "1": USUAL_UNITS["ft"]}
 _DESCRIPTION = re.compile(r"(station|buttock|waterline|diagonal)\s*[-+]?[\d.,]+\s*\w*|control\s*curve", re.IGNORECASE)
 _SEGMENT = re.compile(r"segment\s+\d+|\d+\s+segments?\.?", re.IGNORECASE)
 _ROW_ENDS = " \t,;"

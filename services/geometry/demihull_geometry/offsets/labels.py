@@ -9,8 +9,8 @@ from demihull.arrays import Floats
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Column, Row
-from demihull.tables.headers import si_factor
 from demihull.tables.sheet import shown
+from demihull.units import factor
 
 DISTANCES = {
     "x": ("x", "station_x", "x_station", "x_position", "x_pos", "x_coordinate", "x_coord", "longitudinal", "distance"),
@@ -35,26 +35,26 @@ _PLAIN_REMARK = re.compile(r"fwd|forward|up|port|half|from|above|station|waterli
 def stated_unit(titles: Sequence[Row]) -> float | None:
     """Metres per unit, if a title says something like "All dimensions in mm"."""
     text = " ; ".join(" ".join(map(str, row.filled)) for row in titles)
-    factors = {si_factor(word, "length") for word in _STATED_UNIT.findall(text) if word.lower() != "in"} - {None}
+    factors = {factor("length", word) for word in _STATED_UNIT.findall(text) if word.lower() != "in"} - {None}
     return factors.pop() if len(factors) == 1 else None
 
 
 def unit_of(column: Column, source: str) -> float | None:
     """Metres per unit, if the heading gives one."""
-    factor = si_factor(column.unit, "length")
-    if factor is None and (column.unit or (column.remark and not _PLAIN_REMARK.search(column.remark))):
+    metres = factor("length", column.unit)
+    if metres is None and (column.unit or (column.remark and not _PLAIN_REMARK.search(column.remark))):
         raise InvalidInputError(
             f"{source}: column {column.index + 1}: {shown(column.heading)} has no known unit of length. "
             "Give lengths in m, cm, mm, ft or in.",
             reason="UNKNOWN_UNIT",
         )
-    return factor
+    return metres
 
 
 def common_unit(
     units: Mapping[str, float | None], stated: float | None, source: str
 ) -> tuple[dict[str, float], float | None]:
-    """What to multiply x, z and y by to have all in z's unit, in which --waterline is given, and that unit [m]."""
+    """What to multiply x, z and y by to have all in z's unit, in which a waterline is given, and that unit [m]."""
     known = {unit for unit in units.values() if unit}
     default = stated or (known.pop() if len(known) == 1 else None)
     filled = {axis: unit or default for axis, unit in units.items()}

@@ -60,7 +60,7 @@ def surface_through(points: Points) -> RawSurface:
     try:
         vertices, faces = fair(sections)
     except InvalidInputError as error:
-        raise points.refusal(error.message, error.reason) from None
+        raise points.refusal(error.template, error.reason) from None
     return RawSurface(
         vertices,
         faces,

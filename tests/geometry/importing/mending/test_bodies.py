@@ -58,7 +58,7 @@ def test_a_trimaran_gives_its_two_hulls_and_their_stagger(half):
 
 def test_one_demihull_off_the_centreline_is_told_its_separation():
     (hull,) = imported(moved(ROUND.closed, y=3.5)).hulls
-    assert any("--separation 7." in note.message for note in hull.notes)
+    assert any("separation=7." in note.message for note in hull.notes)
 
 
 def test_a_bridge_under_water_is_not_left_out():

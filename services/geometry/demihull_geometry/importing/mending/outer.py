@@ -4,6 +4,7 @@ import numpy as np
 
 from demihull.arrays import Integers
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import command, named
 from demihull_geometry.importing.mending import gaps
 from demihull_geometry.importing.mending.facing import outer_faces
 from demihull_geometry.importing.mending.holes import hole_fillings
@@ -67,7 +68,7 @@ def _judge_holes(share: float, remarks: Remarks) -> None:
         )
     message = f"Holes that make up {share:.2%} of the surface were filled with flat patches."
     if share > _HOLES_DOUBTED:
-        remarks.warn("HOLES_FILLED", f"{message} Look at the hull with `demihull hull show`.")
+        remarks.warn("HOLES_FILLED", f"{message} Look at the hull with {command('hull show')}.")
     elif share > 1e-4:
         remarks.note("HOLES_FILLED", message)
 
@@ -81,6 +82,7 @@ def require_body(mesh: Mesh) -> Mesh:
 
 def not_a_hull() -> InvalidInputError:
     return InvalidInputError(
-        "the surface encloses no volume. Export the hull's shell, whole or one half, and check --up.",
+        "the surface encloses no volume. Export the hull's shell, whole or one half, and check the value of "
+        f"{named('up')}.",
         reason="NOT_A_HULL",
     )
