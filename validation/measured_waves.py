@@ -12,6 +12,7 @@ from demihull.hydro.water import water_properties
 from demihull_solver.methods.free_running.method import FreeRunningMethod
 from demihull_solver.methods.linear.method import LinearMethod
 from demihull_solver.methods.problem import Hull, PlacedHull, Problem
+from demihull_solver.methods.protocol import Method
 from demihull_solver.wash.synthesis import Axis
 from demihull_solver.wash.wake import Wake
 from demihull_solver.waves.resistance import Waterway
@@ -51,7 +52,7 @@ def insel_harmonics(hull: Hull) -> tuple[Harmonics, dict[str, Harmonics]]:
     speeds = np.array([INSEL_FROUDE * math.sqrt(GRAVITY * hull.length)])
     problem = Problem((PlacedHull(hull),), speeds, _INSEL_TANK, water, spectrum_count=1)
 
-    def harmonics(method: LinearMethod | FreeRunningMethod) -> Harmonics:
+    def harmonics(method: Method) -> Harmonics:
         spectrum, even = method.solve().spectra[0], slice(0, 2 * len(rows), 2)
         assert isinstance(spectrum, ModeSpectrum)
         angles = np.degrees(spectrum.modes.waves.angle)
@@ -81,7 +82,7 @@ class CutMatch:
 def dtmb_cuts(hull: Hull) -> Iterator[CutMatch]:
     speed = DTMB_FROUDE * math.sqrt(GRAVITY * DTMB_LENGTH)
     problem = Problem((PlacedHull(hull),), np.array([speed]), water=water_properties(15.0, 0.0))
-    methods: dict[str, LinearMethod | FreeRunningMethod] = {
+    methods: dict[str, Method] = {
         DEFAULT: FreeRunningMethod(problem),
         LINEAR: LinearMethod(problem),
     }

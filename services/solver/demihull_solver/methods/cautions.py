@@ -44,6 +44,16 @@ def open_stern_cautions(problem: Problem) -> Iterator[Notice]:
             )
 
 
+def low_wash_cautions(problem: Problem, choice: str) -> Iterator[Notice]:
+    """`choice` is a method or a transom model that has no hollow behind the transom."""
+    if any(has_immersed_transom(placed.hull) for placed in problem.hulls):
+        yield Notice(
+            "TRANSOM_WASH_LOW",
+            f"With {choice}, the waves behind a transom may be too low, as they are for the Southampton models. Use "
+            "the default method and transom model to check a limit.",
+        )
+
+
 def has_immersed_transom(hull: Hull) -> bool:
     return hull.transom_area > _SLIGHT_TRANSOM * hull.volume / hull.length
 

@@ -1,6 +1,6 @@
 """What is asked of the solver. Lengths are in metres, angles in radians."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import Enum
 from functools import cached_property
 
@@ -58,25 +58,27 @@ class TransomModel(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """An optional input names the request's field that fills it. One that ends in _deg arrives in radians."""
+
     hulls: tuple[PlacedHull, ...]
     speeds: Floats
     """[m/s]"""
     waterway: Waterway = field(default_factory=Waterway)
     water: WaterProperties = field(default_factory=water_properties)
     friction_line: FrictionLine = FrictionLine.ITTC57
-    form_factor: float | None = None
+    form_factor: float | None = field(default=None, metadata={"input": "form_factor"})
     """1 + k"""
-    sinkage: float | None = None
+    sinkage: float | None = field(default=None, metadata={"input": "sinkage_m"})
     """At the centre of gravity, positive down."""
-    trim: float | None = None
+    trim: float | None = field(default=None, metadata={"input": "trim_deg"})
     """Positive bow up."""
     spectrum_count: int = 0
-    transom_model: TransomModel = TransomModel.HOLLOW
-    attitudes: AttitudeTable | None = None
-    given_lcg: float | None = None
-    tow_height: float | None = None
+    transom_model: TransomModel = field(default=TransomModel.HOLLOW, metadata={"input": "transom_model"})
+    attitudes: AttitudeTable | None = field(default=None, metadata={"input": "measured_attitudes"})
+    given_lcg: float | None = field(default=None, metadata={"input": "lcg_m"})
+    tow_height: float | None = field(default=None, metadata={"input": "tow_height_m"})
     """Above the keel."""
-    thrust_angle: float | None = None
+    thrust_angle: float | None = field(default=None, metadata={"input": "thrust_angle_deg"})
     """To the hull's own level. None stands for a tow that stays level."""
 
     @cached_property
@@ -106,3 +108,7 @@ class Problem:
     @cached_property
     def depth_froude(self) -> Floats:
         return self.speeds / float((GRAVITY * self.waterway.depth) ** 0.5)
+
+
+INPUTS = {each.metadata["input"]: each.name for each in fields(Problem) if "input" in each.metadata}
+"""The request's optional inputs, each with its attribute of a Problem."""

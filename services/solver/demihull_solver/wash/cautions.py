@@ -7,11 +7,9 @@ import numpy as np
 from demihull.hydro.dispersion import TRANSCRITICAL
 from demihull.hydro.wash_measures import wavelength
 from demihull.notices import Notice
-from demihull.wording import quoted
 from demihull_solver.methods import cautions
-from demihull_solver.methods.free_running.limits import untested_parts
 from demihull_solver.methods.immersion import float_hulls
-from demihull_solver.methods.problem import Problem, TransomModel
+from demihull_solver.methods.problem import Problem
 from demihull_solver.wash.criteria import Criterion
 from demihull_solver.wash.records import Summary
 from demihull_solver.wash.wake import Wake
@@ -22,7 +20,6 @@ _BREAKING_STEEPNESS = 0.142
 _NOTABLY_HIGHER = 1.05
 _SHOWN_ENERGY = 0.75
 _SLIM_MARGIN = 0.2
-_SLOW_FROUDE = 0.3
 
 
 def is_near_critical(depth_froude: float) -> bool:
@@ -30,32 +27,10 @@ def is_near_critical(depth_froude: float) -> bool:
     return low - 1e-9 <= depth_froude <= high + 1e-9
 
 
-def of_craft(problem: Problem, *, is_linear: bool) -> Iterator[Notice]:
+def of_craft(problem: Problem) -> Iterator[Notice]:
     hulls = float_hulls(problem, problem.sinkage or 0.0, problem.trim or 0.0)
-    of_theory = cautions.theory_cautions(problem, hulls, open_stern=is_linear)
-    yield from (each for each in of_theory if each.code not in _ABOUT_RESISTANCE)
-    if not any(cautions.has_immersed_transom(placed.hull) for placed in problem.hulls):
-        return
-    if is_linear or problem.transom_model is not TransomModel.HOLLOW:
-        choice = "the linear method" if is_linear else f"the transom model {quoted(problem.transom_model.value)}"
-        yield Notice(
-            "TRANSOM_WASH_LOW",
-            f"With {choice}, the waves behind a transom may be too low, as they are for the Southampton models. Use "
-            "the default method and transom model to check a limit.",
-        )
-
-
-def of_evidence(problem: Problem) -> Iterator[Notice]:
-    """Those of the default method."""
-    if untested := untested_parts(problem):
-        yield Notice("OUTSIDE_VALIDATED_RANGE", f"The method was not validated for {'; '.join(untested)}.")
-    has_transom = any(cautions.has_immersed_transom(placed.hull) for placed in problem.hulls)
-    if has_transom and (slow := problem.froude < _SLOW_FROUDE - 1e-9).any():
-        yield Notice(
-            "SLOW_WASH_HIGH",
-            f"{cautions.at_speeds(problem, slow)} the waves may be too high. Under {_SLOW_FROUDE:g}, they have come "
-            "out up to twice as high as those measured behind models with a transom.",
-        )
+    of_theory = cautions.theory_cautions(problem, hulls, open_stern=False)
+    return (each for each in of_theory if each.code not in _ABOUT_RESISTANCE)
 
 
 def of_equilibrium(unbalanced_speeds: Iterable[float]) -> Iterator[Notice]:

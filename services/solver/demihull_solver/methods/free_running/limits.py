@@ -17,6 +17,7 @@ _MARGIN = 0.03
 """How far past a tested value, as a share of it, another still counts as tested."""
 _BOTTOM_FELT_FROUDE = 0.5
 _MOST_PLAIN_FORM_FACTOR = 1.2
+_SLOW_WASH_FROUDE = 0.3
 # Of the beam: how much wider a section may be under water than at the waterline.
 _MOST_BULGE = 0.15
 # In lengths. Farther apart, two hulls are as good as alone.
@@ -74,7 +75,7 @@ def running_cautions(problem: Problem, unbalanced: Booleans, past_top: Floats) -
             f"{at_speeds(problem, sunk)} a hull sinks up to {past_top.max():.3g} m past the top of its offsets, and is "
             "extended with vertical sides.",
         )
-    if untested := untested_parts(problem):
+    if untested := _untested_parts(problem):
         yield Notice(
             "OUTSIDE_VALIDATED_RANGE",
             f"The method was not validated for {'; '.join(untested)}. Its error may exceed the band.",
@@ -96,7 +97,19 @@ def running_cautions(problem: Problem, unbalanced: Booleans, past_top: Floats) -
         )
 
 
-def untested_parts(problem: Problem) -> list[str]:
+def wash_validation_cautions(problem: Problem) -> Iterator[Notice]:
+    if untested := _untested_parts(problem):
+        yield Notice("OUTSIDE_VALIDATED_RANGE", f"The method was not validated for {'; '.join(untested)}.")
+    has_transom = any(has_immersed_transom(placed.hull) for placed in problem.hulls)
+    if has_transom and (slow := problem.froude < _SLOW_WASH_FROUDE - 1e-9).any():
+        yield Notice(
+            "SLOW_WASH_HIGH",
+            f"{at_speeds(problem, slow)} the waves may be too high. Under {_SLOW_WASH_FROUDE:g}, they have come "
+            "out up to twice as high as those measured behind models with a transom.",
+        )
+
+
+def _untested_parts(problem: Problem) -> list[str]:
     """What the problem has that no test of the validation had."""
     return list(dict.fromkeys(_untested(problem)))
 

@@ -1,14 +1,17 @@
 """The default method, over a problem's speeds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import astuple, fields
 from functools import cached_property, lru_cache
+from typing import ClassVar
 
 import numpy as np
 
 from demihull.arrays import Floats, Integers
 from demihull.hydro.constants import GRAVITY
+from demihull.notices import Notice
+from demihull.wording import quoted
 from demihull_solver.methods import cautions, refusals, work_estimate
 from demihull_solver.methods.curve import ResistanceCurve, Uncertainty, spectrum_indices
 from demihull_solver.methods.free_running import interpolation, limits
@@ -18,7 +21,7 @@ from demihull_solver.methods.free_running.hull_rows import HullRows
 from demihull_solver.methods.free_running.point import Point, PointSolver
 from demihull_solver.methods.free_running.pressure import FARTHEST_AHEAD
 from demihull_solver.methods.immersion import float_hulls
-from demihull_solver.methods.problem import Attitude, Problem
+from demihull_solver.methods.problem import Attitude, Problem, TransomModel
 from demihull_solver.waves.resistance import PlacedSheet, wave_resistance
 from demihull_solver.waves.spectrum import Spectrum, wave_spectra
 
@@ -34,10 +37,17 @@ _ATTITUDES_KEPT = 1024
 
 
 class FreeRunningMethod:
-    """A problem that has passed its checks: making one raises InvalidInputError if it has no answer."""
+    """See `protocol.Method`."""
+
+    inputs: ClassVar = frozenset(
+        {"form_factor", "sinkage_m", "trim_deg", "measured_attitudes"}
+        | {"transom_model", "lcg_m", "tow_height_m", "thrust_angle_deg"}
+    )
+    description: ClassVar = "is thin-ship theory with a free attitude"
 
     def __init__(self, problem: Problem, constants: Constants | None = None) -> None:
         self._problem, self._craft = problem, HullRows.of(problem)
+        self.transom_model = problem.transom_model
         self._solver = PointSolver(self._craft, constants or fitted_constants())
         self._equilibrium = lru_cache(_ATTITUDES_KEPT)(self._solver.attitude)
         self._speeds, self._order = np.unique(problem.speeds, return_inverse=True)
@@ -50,15 +60,20 @@ class FreeRunningMethod:
         refusals.refuse_attitudes(problem)
 
     def attitude(self, speed: float) -> Attitude:
-        """With no equilibrium, what was not given is as at rest."""
         return self._equilibrium(speed) or self._solver.given_attitude(speed)
 
     def is_balanced(self, speed: float) -> bool:
         return self._equilibrium(speed) is not None
 
     def sources(self, speed: float) -> list[PlacedSheet]:
-        """Those whose waves carry the wave-pattern resistance at this speed [m/s]."""
         return self._solver.sources(speed, self.attitude(speed))
+
+    def wash_cautions(self) -> Iterator[Notice]:
+        if (model := self.transom_model) is not TransomModel.HOLLOW:
+            yield from cautions.low_wash_cautions(self._problem, f"the transom model {quoted(model.value)}")
+
+    def wash_validation_cautions(self) -> Iterator[Notice]:
+        return limits.wash_validation_cautions(self._problem)
 
     def nominal_seconds(self) -> float:
         problem, solved = self._problem, self._speeds[self._first_knots]

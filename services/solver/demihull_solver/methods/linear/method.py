@@ -1,22 +1,28 @@
 """The linear method: thin-ship waves and flat-plate friction at a fixed attitude, with no fitted constant."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import ClassVar
 
 import numpy as np
 
 from demihull.hydro.friction import friction_coefficient
+from demihull.notices import Notice
 from demihull_solver.methods import cautions, refusals
 from demihull_solver.methods.curve import ResistanceCurve, Uncertainty, spectrum_indices
 from demihull_solver.methods.immersion import FloatingHull, float_hulls
-from demihull_solver.methods.problem import Attitude, Problem
+from demihull_solver.methods.problem import Attitude, Problem, TransomModel
 from demihull_solver.methods.work_estimate import wave_seconds
 from demihull_solver.waves.resistance import PlacedSheet, wave_resistance
 from demihull_solver.waves.spectrum import wave_spectra
 
 
 class LinearMethod:
-    """A problem that has passed its checks: making one raises InvalidInputError if it has no answer."""
+    """See `protocol.Method`."""
+
+    inputs: ClassVar = frozenset({"form_factor", "sinkage_m", "trim_deg"})
+    description: ClassVar = "has an open stern and a fixed attitude"
+    transom_model = TransomModel.OPEN
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -32,8 +38,13 @@ class LinearMethod:
         return True
 
     def sources(self, speed: float) -> list[PlacedSheet]:
-        """Those whose waves carry the wave-pattern resistance at this speed [m/s]."""
         return self._sources
+
+    def wash_cautions(self) -> Iterator[Notice]:
+        return cautions.low_wash_cautions(self._problem, "the linear method")
+
+    def wash_validation_cautions(self) -> list[Notice]:
+        return []
 
     def nominal_seconds(self) -> float:
         problem = self._problem

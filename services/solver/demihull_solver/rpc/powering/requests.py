@@ -17,7 +17,7 @@ from demihull_solver.powering.constants import constants_for
 from demihull_solver.powering.measured import ROUNDING, averaged, interpolated
 from demihull_solver.powering.procedure import assumptions, power
 from demihull_solver.rpc.powering.messages import given_constants, power_curve, reach_of, speed_reached
-from demihull_solver.rpc.prediction.requests import filled_in
+from demihull_solver.rpc.prediction.problems import filled_in
 
 _PREDICTED = attrgetter(
     "speed_m_s",

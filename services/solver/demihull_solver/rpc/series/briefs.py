@@ -9,14 +9,14 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1 import series_pb2, solver_pb2
-from demihull.wording import named
+from demihull.wording import named, quoted
 from demihull_solver.methods.problem import Hull
 from demihull_solver.powering.bare_resistance import volumetric_unit_speed
 from demihull_solver.powering.constants import Constants
 from demihull_solver.rpc.hull_source import HullSource
 from demihull_solver.rpc.powering.messages import given_constants
 from demihull_solver.rpc.powering.requests import properties_of
-from demihull_solver.rpc.prediction.requests import filled_in
+from demihull_solver.rpc.prediction.problems import filled_in
 from demihull_solver.series import models, regressions, vws89
 from demihull_solver.series.design import Design, completed
 from demihull_solver.series.holtrop import holtrop
@@ -105,13 +105,17 @@ class Brief:
                 return vws89.short_method(self._regressions, design, water)
             case series_pb2.SERIES_METHOD_VWS89_CONVENTIONAL:
                 return vws89.conventional_method(self._regressions, design, water, self.constants)
-        constants = replace(Constants(), **self.constants)
-        return holtrop(
-            design,
-            water,
-            reanalysed=method == series_pb2.SERIES_METHOD_HOLTROP_1984,
-            appendage_area=constants.appendage_area_m2,
-            appendage_form_factor=constants.appendage_form_factor,
+            case series_pb2.SERIES_METHOD_HOLTROP_MENNEN | series_pb2.SERIES_METHOD_HOLTROP_1984:
+                constants = replace(Constants(), **self.constants)
+                return holtrop(
+                    design,
+                    water,
+                    reanalysed=method == series_pb2.SERIES_METHOD_HOLTROP_1984,
+                    appendage_area=constants.appendage_area_m2,
+                    appendage_form_factor=constants.appendage_form_factor,
+                )
+        raise InvalidInputError(
+            f"This solver has no method {quoted(method_name(method))}. Choose another.", field="method"
         )
 
     def series(self, built_in: models.Series) -> models.Series:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Final
 
 import numpy as np
 
-from demihull import __version__, method_names
+from demihull import __version__
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
 from demihull.runtime.errors import InvalidInputError
@@ -15,9 +14,11 @@ from demihull.runtime.validation import validate
 from demihull.speed_sweep import sweep_request
 from demihull.v1 import powering_pb2, series_pb2, solver_pb2
 from demihull.wording import command, named
+from demihull_solver.methods.registry import METHODS
 from demihull_solver.powering.constants import refuse_other_propulsor
 from demihull_solver.rpc.hull_source import HullSource
 from demihull_solver.rpc.powering import requests
+from demihull_solver.rpc.prediction.problems import METHOD_VALUES, unheeded_fields
 from demihull_solver.rpc.prediction.requests import CheckedRequest
 from demihull_solver.rpc.series.briefs import Brief, Method, method_name
 from demihull_solver.rpc.series.estimating import OF_THE_SPEED_REACHED, estimated, speed_refusal
@@ -25,7 +26,6 @@ from demihull_solver.series import models
 
 _DEFAULT_FROUDE = np.linspace(0.2, 1.0, 17).round(12)
 _MOST_SECONDS = 60.0
-_OF_RUNNING_FREE: Final = ("transom_model", "lcg_m", "tow_height_m", "thrust_angle_deg", "measured_attitudes")
 
 
 class _Comparison:
@@ -57,9 +57,8 @@ class _Comparison:
             solver_pb2.PredictRequest(placements=brief.placements, speeds_m_s=self._speeds.tolist(), water=brief.water)
         )
         request.method = method
-        if method == solver_pb2.METHOD_LINEAR:
-            for unused in _OF_RUNNING_FREE:
-                request.ClearField(unused)
+        for unheeded in unheeded_fields(request):
+            request.ClearField(unheeded)  # type: ignore[arg-type]
         prediction = self._solved(request)
         if all(point.no_equilibrium for point in prediction.points):
             raise InvalidInputError("The craft has no steady sinkage and trim at any of these speeds.")
@@ -147,10 +146,7 @@ def compare(
     result = series_pb2.Comparison(version=__version__, water=comparison.brief.water)
     if comparison.design:
         result.design.CopyFrom(comparison.brief.as_message(comparison.design))
-    # The most accurate comes first.
-    methods = {
-        method_names.method_name(each): partial(comparison.of_lines, each) for each in solver_pb2.Method.values()[:0:-1]
-    }
+    methods = {name: partial(comparison.of_lines, METHOD_VALUES[name]) for name in METHODS}
     methods |= {method_name(each): partial(comparison.of_series, each) for each in series_pb2.SeriesMethod.values()[1:]}
     for name, fill in methods.items():
         compared = result.methods.add(method=name)

@@ -33,7 +33,6 @@ class WashSource:
         with within_craft():
             self.checked = CheckedRequest(request, hulls)
         self.problem = self.checked.problem
-        self._is_linear = request.method == solver_pb2.METHOD_LINEAR
         self._unbalanced_speeds: set[float] = set()
 
     def varied(self, speeds: Sequence[float], depth: float | None, width: float | None = None) -> "WashSource":
@@ -84,10 +83,11 @@ class WashSource:
         )
 
     def own_cautions(self) -> Iterator[Notice]:
-        return cautions.of_craft(self.problem, is_linear=self._is_linear)
+        yield from cautions.of_craft(self.problem)
+        yield from self.checked.method.wash_cautions()
 
     def evidence_cautions(self) -> Iterable[Notice]:
-        return () if self._is_linear else cautions.of_evidence(self.problem)
+        return self.checked.method.wash_validation_cautions()
 
     def cautions(self) -> Iterator[Notice]:
         """Ask once the wakes are made."""
