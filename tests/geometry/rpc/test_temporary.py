@@ -143,7 +143,7 @@ def test_the_hull_that_went_unused_longest_is_forgotten_and_can_be_remade(client
     used, unused = trial(), trial(31)
     client.geometry.get_hull(used)
     newest = trial(32)
-    with pytest.raises(NotFoundError) as caught:
+    with pytest.raises(NotFoundError, match="make it again") as caught:
         client.geometry.get_grid(unused)
     assert caught.value.reason == "HULL_NOT_FOUND"
     assert [client.geometry.get_hull(name).name for name in (used, newest)] == [used, newest]

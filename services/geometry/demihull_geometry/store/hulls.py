@@ -159,8 +159,9 @@ class HullStore:
         """A temporary hull's description and skin."""
         if held := self._temporary.get(_full(name)):
             return held
+        forgotten = " If it was temporary, it has been forgotten: make it again." if name.startswith(PREFIX) else ""
         raise NotFoundError(
-            f"No stored hull is named {name!r}. Import its file, or see {command('hull list')}.",
+            f"No stored hull is named {name!r}. Import its file, or see {command('hull list')}.{forgotten}",
             reason="HULL_NOT_FOUND",
             field="name",
         )
