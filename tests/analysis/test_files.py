@@ -89,6 +89,11 @@ def hdf5(write):
     return file.getvalue()
 
 
+def test_the_command_exits_cleanly_after_it_has_refused_an_hdf5_file(demihull, save):
+    record = save(hdf5(lambda root: root.update(time=T, drag=F)), "run.h5")
+    assert "no speed" in demihull("analyse", "run", record, status=2).stderr
+
+
 def by_kind(root):
     """As the acquisition gateway sends a run."""
     root.attrs.update(simulated=True, water_temperature_c=18.5)

@@ -52,7 +52,7 @@ def _path_of(name: str, arrays: Mapping[str, Any], file: Path) -> str:
 def _hdf5_arrays(data: bytes) -> dict[str, Any]:
     import h5py
 
-    file, names = h5py.File(io.BytesIO(data), "r"), list[str]()
+    file, names = h5py.File.in_memory(data), list[str]()
     file.visit(names.append)
     return {name: file[name] for name in names if isinstance(file[name], h5py.Dataset)}
 

@@ -1,6 +1,7 @@
 """HDF5 files: a dataset for each channel, a table of named fields, or a matrix with a list of its columns."""
 
 import io
+import weakref
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -21,12 +22,14 @@ _LARGEST_CHUNK_BYTES = 2**28
 def read_hdf5(data: bytes, file_name: str) -> Recording:
     with damaged(file_name, "HDF5"):
         file = h5py.File(io.BytesIO(data), "r")
-        channels: list[Channel] = []
+        recording = Recording([], tidy_attributes(file.attrs))
+        # This also runs at exit. If HDF5 itself had to close the file then, it would crash the process.
+        weakref.finalize(recording, file.close)
         for channel in _channels(file, {}, file_name, set()):
-            channels.append(channel)
-            if len(channels) > MAX_CHANNELS:
+            recording.channels.append(channel)
+            if len(recording.channels) > MAX_CHANNELS:
                 raise too_many_channels(file_name)
-        return Recording(channels, tidy_attributes(file.attrs))
+        return recording
 
 
 def _channels(group: Any, inherited: Mapping[str, object], file_name: str, seen: set[object]) -> Iterator[Channel]:
