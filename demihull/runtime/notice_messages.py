@@ -41,7 +41,7 @@ def mentions_in(template: str) -> list[common_pb2.Mention]:
     for piece in pieces(template):
         start, end = end, end + len(piece if isinstance(piece, str) else plainly(piece))
         if isinstance(piece, Mention):
-            kind = f"KIND_{piece.kind.upper()}"
+            kind = common_pb2.Mention.Kind.Value(f"KIND_{piece.kind.upper()}")
             mentions.append(common_pb2.Mention(start=start, end=end, kind=kind, name=piece.name, value=piece.value))
     return mentions
 
