@@ -135,10 +135,8 @@ class Client:
 
 def _present(connection: Connection | None, service: str) -> Connection:
     if connection is None:
-        raise UnavailableError(
-            f"The {service} service has no address here. Add {quoted(service)} to the profile.",
-            reason="SERVICE_UNREACHABLE",
-        )
+        message = f"The {service} service has no address here. Add {quoted(service)} to the profile."
+        raise UnavailableError(message, reason="SERVICE_UNREACHABLE")
     return connection
 
 

@@ -9,6 +9,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from demihull import __version__
 from demihull.runtime.errors import DemihullError
+from demihull.runtime.notice_messages import notices_of
 from demihull_cli.batches import progress
 from demihull_cli.batches.parameters import in_our_names
 from demihull_cli.hull_facts import rounded, title_of
@@ -22,6 +23,7 @@ def install(app: Flask) -> None:
         "grouped": "{:,}".format,
         "hull_title": title_of,
         "id": lambda name: name.rpartition("/")[2],
+        "notices": notices_of,
         "progress": progress.summary,
         "rounded": rounded,
         "state": state_of,

@@ -43,10 +43,8 @@ def snapshot(settings: Settings, folder: Path) -> None:
             if (revision := stored_revision(source, schema)) is None:
                 continue
             if revision != schema.revisions[-1]:
-                raise FailedPreconditionError(
-                    "The database has the format of an earlier release. Back it up with that release.",
-                    reason="DATABASE_TOO_OLD",
-                )
+                problem = "The database has the format of an earlier release. Back it up with that release."
+                raise FailedPreconditionError(problem, reason="DATABASE_TOO_OLD")
             with _disposed(open_database(copies, schema)) as copy, copy.begin() as target:
                 _copy_rows(source, target, schema)
 
@@ -94,10 +92,8 @@ def _copy_rows(source: sa.Connection, target: sa.Connection, schema: Schema) -> 
     originals = {table.name: table for table in _tables(source, schema)}
     for table in _tables(target, schema):
         if target.scalar(sa.select(sa.exists().select_from(table))):
-            raise FailedPreconditionError(
-                f"The database already has rows in {table.name}, which a restore would mix with. Give an empty one.",
-                reason="NOT_EMPTY",
-            )
+            problem = f"The database already has rows in {table.name}, which a restore would mix with."
+            raise FailedPreconditionError(f"{problem} Give an empty one.", reason="NOT_EMPTY")
         for rows in _pages(source, originals[table.name]):
             target.execute(table.insert(), rows)
 

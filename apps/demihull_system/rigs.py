@@ -1,6 +1,6 @@
 """Finds a rig's gateway: the one named, one that runs on the data folder, or one started in this process."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,7 +25,10 @@ def connect_gateway(profile: Path | None, *, analyses: bool = False) -> Iterator
         if found := profile or next((path for path, _ in _running()), None):
             yield stack.enter_context(Client.from_profile(found)).acquisition
         else:
-            yield _start_gateway(stack, [], analyses=analyses)
+            # Imported late, so that a running gateway's client does not wait for SQLAlchemy.
+            from demihull_system.gateway import start_gateway
+
+            yield start_gateway(stack, [], analyses=analyses)
 
 
 @contextmanager
@@ -39,7 +42,9 @@ def connect_rig(
         if found := profile or next((path for path, rigs in _running() if name in rigs), None):
             gateway = stack.enter_context(Client.from_profile(found)).acquisition
         elif on_disk and not lasting:
-            gateway = _start_gateway(stack, [on_disk], analyses=records)
+            from demihull_system.gateway import start_gateway
+
+            gateway = start_gateway(stack, [on_disk], analyses=records)
         elif on_disk:
             cure = f"Start one with {command('tank serve')}, or use {command('tank record')}."
             raise FailedPreconditionError(f"No running gateway has {rig}. {cure}")
@@ -60,13 +65,6 @@ def rig_name(rig: str) -> str:
     return on_disk.name if (on_disk := _read_if_file(rig)) else rig
 
 
-def _start_gateway(stack: ExitStack, rigs: Sequence["RigOnDisk"], *, analyses: bool) -> AcquisitionClient:
-    # Imported late, so that a running gateway's client does not wait for SQLAlchemy.
-    from demihull_system.gateway import start_gateway
-
-    return start_gateway(stack, rigs, analyses=analyses)
-
-
 def _running() -> Iterator[tuple[Path, list[str]]]:
     """The profile and the rigs of each gateway that runs on the data folder. One that was killed leaves its profile."""
     for path in (default_data_dir() / GATEWAY_PROFILE, default_data_dir() / "profile.toml"):
@@ -80,7 +78,7 @@ def _running() -> Iterator[tuple[Path, list[str]]]:
 
 def _read_if_file(rig: str) -> "RigOnDisk | None":
     if not rig:
-        raise InvalidInputError("The rig is empty. Give a rig file, or a rig's name.")
+        raise InvalidInputError("No rig is named. Give a rig file, or a rig's name.")
     # A rig's name has no dot.
     if not (Path(rig).suffix or Path(rig).is_file()):
         return None

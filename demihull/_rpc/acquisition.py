@@ -47,16 +47,14 @@ class HeldRig:
 
     def zero(self) -> pb.Rig:
         """Takes the zeros that the live stream subtracts."""
-        with self._connection.call() as call:
-            return self._stub.ZeroRig(pb.ZeroRigRequest(rig=self._rig, hold=self._hold), **call)
+        return self._connection.ask(self._stub.ZeroRig, pb.ZeroRigRequest(rig=self._rig, hold=self._hold))
 
     def measure_point(self, channel: str, applied: float, *, duration_s: float | None = None) -> pb.CalibrationPoint:
         """The channel's mean raw value while `applied`, in its own unit, is on it."""
         request = pb.MeasureCalibrationPointRequest(
             rig=self._rig, hold=self._hold, channel=channel, applied=applied, duration_s=duration_s
         )
-        with self._connection.call() as call:
-            return self._stub.MeasureCalibrationPoint(request, **call)
+        return self._connection.ask(self._stub.MeasureCalibrationPoint, request)
 
     def arm(
         self, conditions: pb.RunConditions | None = None, *, start: bool = False, duration_s: float | None = None
@@ -70,20 +68,16 @@ class HeldRig:
             duration_s=duration_s,
             request_id=str(uuid.uuid4()),
         )
-        with self._connection.call() as call:
-            return self._stub.ArmRun(request, **call)
+        return self._connection.ask(self._stub.ArmRun, request)
 
     def start(self, run: str) -> pb.TankRun:
-        with self._connection.call() as call:
-            return self._stub.StartRun(pb.StartRunRequest(name=run, hold=self._hold), **call)
+        return self._connection.ask(self._stub.StartRun, pb.StartRunRequest(name=run, hold=self._hold))
 
     def stop(self, run: str) -> pb.TankRun:
-        with self._connection.call() as call:
-            return self._stub.StopRun(pb.StopRunRequest(name=run, hold=self._hold), **call)
+        return self._connection.ask(self._stub.StopRun, pb.StopRunRequest(name=run, hold=self._hold))
 
     def check_drift(self, run: str) -> pb.TankRun:
-        with self._connection.call() as call:
-            return self._stub.CheckDrift(pb.CheckDriftRequest(name=run, hold=self._hold), **call)
+        return self._connection.ask(self._stub.CheckDrift, pb.CheckDriftRequest(name=run, hold=self._hold))
 
 
 class AcquisitionClient:
@@ -99,14 +93,12 @@ class AcquisitionClient:
             yield from page.rigs
 
     def get_rig(self, name: str) -> pb.Rig:
-        with self._connection.call() as call:
-            return self._stub.GetRig(pb.GetRigRequest(name=name), **call)
+        return self._connection.ask(self._stub.GetRig, pb.GetRigRequest(name=name))
 
     @contextmanager
     def hold(self, rig: str) -> Iterator[HeldRig]:
         """Keeps the rig for this client, renewing the hold in the background."""
-        with self._connection.call() as call:
-            hold = self._stub.HoldRig(pb.HoldRigRequest(rig=rig), **call)
+        hold = self._connection.ask(self._stub.HoldRig, pb.HoldRigRequest(rig=rig))
         done = threading.Event()
 
         def renew() -> None:
@@ -150,8 +142,7 @@ class AcquisitionClient:
         request = pb.CreateCalibrationRequest(
             rig=rig, channel=channel, points=points, degree=degree, note=note, validate_only=validate_only
         )
-        with self._connection.call() as call:
-            return self._stub.CreateCalibration(request, **call)
+        return self._connection.ask(self._stub.CreateCalibration, request)
 
     def list_calibrations(self, rig: str, channel: str = "", *, page_size: int = 0) -> Iterator[pb.Calibration]:
         """Newest first."""
@@ -160,8 +151,7 @@ class AcquisitionClient:
             yield from page.calibrations
 
     def get_run(self, name: str) -> pb.TankRun:
-        with self._connection.call() as call:
-            return self._stub.GetRun(pb.GetRunRequest(name=name), **call)
+        return self._connection.ask(self._stub.GetRun, pb.GetRunRequest(name=name))
 
     def list_runs(self, rig: str = "", *, page_size: int = 0) -> Iterator[pb.TankRun]:
         """Newest first, without their channels, gaps and rake steps."""
@@ -181,5 +171,4 @@ class AcquisitionClient:
                 yield response.chunk
 
     def delete_run(self, name: str) -> None:
-        with self._connection.call() as call:
-            self._stub.DeleteRun(pb.DeleteRunRequest(name=name), **call)
+        self._connection.ask(self._stub.DeleteRun, pb.DeleteRunRequest(name=name))

@@ -51,8 +51,7 @@ class BatchClient:
             yield from (pb.CreateBatchRequest(cases=some) for some in _in_parts(cases))
 
         def send() -> pb.Batch:
-            with self._connection.call() as options:
-                return pb.Batch.FromString(self._stub.CreateBatch(messages(), **options).metadata.value)
+            return pb.Batch.FromString(self._connection.ask(self._stub.CreateBatch, messages()).metadata.value)
 
         # With no solver at all this fails at once.
         next(self.list(page_size=1), None)
@@ -68,12 +67,10 @@ class BatchClient:
         """Queues an optimisation. Follow it as a batch, and then read it with `optimisation`."""
         request = pb.OptimiseRequest.FromString(request.SerializeToString())
         _filled_in(request.header)
-        with self._connection.call() as options:
-            return pb.Batch.FromString(self._stub.Optimise(request, **options).metadata.value)
+        return pb.Batch.FromString(self._connection.ask(self._stub.Optimise, request).metadata.value)
 
     def get(self, name: str) -> pb.Batch:
-        with self._connection.call() as options:
-            return self._stub.GetBatch(pb.GetBatchRequest(name=name), **options)
+        return self._connection.ask(self._stub.GetBatch, pb.GetBatchRequest(name=name))
 
     def list(self, *, owner: str = "", page_size: int = 0) -> Iterator[pb.Batch]:
         """Newest first. Pages are fetched as they are needed."""
@@ -112,8 +109,7 @@ class BatchClient:
         request = pb.ListCaseResultsRequest(name=name, state=state, page_size=page_size)
 
         def fetch() -> pb.ListCaseResultsResponse:
-            with self._connection.call() as options:
-                return self._stub.ListCaseResults(request, **options)
+            return self._connection.ask(self._stub.ListCaseResults, request)
 
         yield from (page := fetch()).results
         while page.next_page_token:
@@ -134,20 +130,17 @@ class BatchClient:
     def cancel(self, name: str) -> pb.Batch:
         """Cancels the cases that are not done. Results stay."""
         request = operations_pb2.CancelOperationRequest(name=self.get(name).name)
-        with self._connection.call() as options:
-            self._operations.CancelOperation(request, **options)
+        self._connection.ask(self._operations.CancelOperation, request)
         return self.get(name)
 
     def retry(self, name: str) -> pb.Batch:
         """Queues the failed and the cancelled cases again."""
-        with self._connection.call() as options:
-            return self._stub.RetryBatch(pb.RetryBatchRequest(name=name), **options)
+        return self._connection.ask(self._stub.RetryBatch, pb.RetryBatchRequest(name=name))
 
     def delete(self, name: str) -> None:
         """Forgets the batch and its results."""
         request = operations_pb2.DeleteOperationRequest(name=self.get(name).name)
-        with self._connection.call() as options:
-            self._operations.DeleteOperation(request, **options)
+        self._connection.ask(self._operations.DeleteOperation, request)
 
 
 def _filled_in(header: pb.BatchHeader) -> pb.BatchHeader:

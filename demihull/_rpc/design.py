@@ -108,8 +108,7 @@ class DesignClient:
             lcb_percent=lcb_percent,
             temporary=temporary,
         )
-        with self._connection.call() as call:
-            return self._stub.TransformHull(request, **call)
+        return self._connection.ask(self._stub.TransformHull, request)
 
     def add_bulb(
         self,
@@ -132,8 +131,7 @@ class DesignClient:
             fairing_length_m=fairing_length_m,
             temporary=temporary,
         )
-        with self._connection.call() as call:
-            return self._stub.AddBulb(request, **call)
+        return self._connection.ask(self._stub.AddBulb, request)
 
     def measure_bulb(
         self, name: str, *, fore_perpendicular_m: float | None = None, perpendicular_length_m: float | None = None
@@ -142,14 +140,12 @@ class DesignClient:
         request = design_pb2.MeasureBulbRequest(
             name=name, fore_perpendicular_m=fore_perpendicular_m, perpendicular_length_m=perpendicular_length_m
         )
-        with self._connection.call() as call:
-            return self._stub.MeasureBulb(request, **call)
+        return self._connection.ask(self._stub.MeasureBulb, request)
 
     def vary_hull(self, name: str, variation: design_pb2.HullVariation, *, temporary: bool = False) -> Hull:
         """A variant at the same displacement, as a batch or an optimisation makes it."""
         request = design_pb2.VaryHullRequest(name=name, variation=variation, temporary=temporary)
-        with self._connection.call() as call:
-            return self._stub.VaryHull(request, **call)
+        return self._connection.ask(self._stub.VaryHull, request)
 
     def get_variant_grid(
         self,
@@ -165,5 +161,4 @@ class DesignClient:
             return self._stub.GetVariantGrid(design_pb2.GetVariantGridRequest(grid=grid, variation=variation), **call)
 
     def _make(self, **fields: Any) -> Hull:
-        with self._connection.call() as call:
-            return self._stub.MakeHull(design_pb2.MakeHullRequest(**fields), **call)
+        return self._connection.ask(self._stub.MakeHull, design_pb2.MakeHullRequest(**fields))

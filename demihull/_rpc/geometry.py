@@ -108,32 +108,27 @@ class GeometryClient:
     ) -> geometry_pb2.ImportHullResponse:
         """A stored hull at another draught or scale, as a hull of its own."""
         request = geometry_pb2.ReimportHullRequest(name=name, options=options, temporary=temporary)
-        with self._connection.call() as call:
-            return self._stub.ReimportHull(request, **call)
+        return self._connection.ask(self._stub.ReimportHull, request)
 
     def get_hull(self, name: str) -> geometry_pb2.Hull:
-        with self._connection.call() as call:
-            return self._stub.GetHull(geometry_pb2.GetHullRequest(name=name), **call)
+        return self._connection.ask(self._stub.GetHull, geometry_pb2.GetHullRequest(name=name))
 
     def get_grid(self, name: str, *, station_count: int | None = None, waterline_count: int | None = None) -> HullGrid:
         """The hull's thickness as the solver sees it."""
         request = geometry_pb2.GetHullGridRequest(
             name=name, station_count=station_count, waterline_count=waterline_count
         )
-        with self._connection.call() as call:
-            return grid_of(self._stub.GetHullGrid(request, **call))
+        return grid_of(self._connection.ask(self._stub.GetHullGrid, request))
 
     def get_lines(self, name: str, *, section_count: int | None = None) -> geometry_pb2.HullLines:
         """Sections, waterlines, buttocks and the profile."""
         request = geometry_pb2.GetHullLinesRequest(name=name, section_count=section_count)
-        with self._connection.call() as call:
-            return self._stub.GetHullLines(request, **call)
+        return self._connection.ask(self._stub.GetHullLines, request)
 
     def get_mesh(self, name: str, *, max_triangle_count: int | None = None) -> tuple[Floats, Integers]:
         """Vertices [m], [n, 3], and triangles, [m, 3], of a light mesh for drawing."""
         request = geometry_pb2.GetHullMeshRequest(name=name, max_triangle_count=max_triangle_count)
-        with self._connection.call() as call:
-            mesh = self._stub.GetHullMesh(request, **call)
+        mesh = self._connection.ask(self._stub.GetHullMesh, request)
         return _floats(mesh.vertices_m).reshape(-1, 3), np.array(mesh.triangles, dtype=np.int64).reshape(-1, 3)
 
     def float_hull(
@@ -160,8 +155,7 @@ class GeometryClient:
             request.draught_m = draught
         if displacement is not None:
             request.displacement_kg = displacement
-        with self._connection.call() as call:
-            return self._stub.FloatHull(request, **call)
+        return self._connection.ask(self._stub.FloatHull, request)
 
     def export_hull(self, name: str, file_format: Literal["stl", "csv", "michlet"]) -> bytes:
         """The content of a file that holds the hull."""
@@ -178,16 +172,13 @@ class GeometryClient:
 
     def name_hull(self, name: str, alias: str) -> geometry_pb2.Hull:
         """Gives the hull an alias, by which any request can name it. An empty one takes it away."""
-        with self._connection.call() as call:
-            return self._stub.NameHull(geometry_pb2.NameHullRequest(name=name, alias=alias), **call)
+        return self._connection.ask(self._stub.NameHull, geometry_pb2.NameHullRequest(name=name, alias=alias))
 
     def delete_hull(self, name: str) -> None:
-        with self._connection.call() as call:
-            self._stub.DeleteHull(geometry_pb2.DeleteHullRequest(name=name), **call)
+        self._connection.ask(self._stub.DeleteHull, geometry_pb2.DeleteHullRequest(name=name))
 
     def _import(self, header: geometry_pb2.ImportHeader, file: BinaryIO) -> geometry_pb2.ImportHullResponse:
-        with self._connection.call() as call:
-            return self._stub.ImportHull(_upload(header, file), **call)
+        return self._connection.ask(self._stub.ImportHull, _upload(header, file))
 
 
 def grid_of(message: geometry_pb2.HullGrid) -> HullGrid:

@@ -26,5 +26,4 @@ class PoweringClient:
             request.prediction.CopyFrom(resistance.message)
         else:
             request.measured.CopyFrom(resistance)
-        with self._connection.call() as options:
-            return self._stub.EstimatePower(request, **options)
+        return self._connection.ask(self._stub.EstimatePower, request)

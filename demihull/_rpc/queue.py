@@ -16,8 +16,7 @@ class QueueClient:
 
     def get(self) -> pb.Queue:
         """The office's own cases, with their recent history."""
-        with self._connection.call() as options:
-            return self._stub.GetQueue(pb.GetQueueRequest(), **options)
+        return self._connection.ask(self._stub.GetQueue, pb.GetQueueRequest())
 
     def workers(self, *, page_size: int = _PAGE_SIZE) -> pb.ListWorkersResponse:
         """Every page, as one. Where tokens are required, it needs the role admin."""

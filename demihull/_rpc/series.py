@@ -26,16 +26,14 @@ class SeriesClient:
         if method not in SERIES_METHODS:
             raise InvalidInputError(f"method is {method!r}. Choose from {', '.join(SERIES_METHODS)}.", field="method")
         request = series_pb2.EstimateDesignRequest(method=SERIES_METHODS[method], brief=brief)
-        with self._connection.call() as options:
-            return self._stub.EstimateDesign(request, **options)
+        return self._connection.ask(self._stub.EstimateDesign, request)
 
     def compare(
         self, brief: series_pb2.DesignBrief, prediction_settings: PredictRequest | None = None
     ) -> series_pb2.Comparison:
         """Every method that applies, and the reason why each of the others does not."""
         request = series_pb2.CompareMethodsRequest(brief=brief, prediction_settings=prediction_settings)
-        with self._connection.call() as options:
-            return self._stub.CompareMethods(request, **options)
+        return self._connection.ask(self._stub.CompareMethods, request)
 
     def evaluate(
         self,
@@ -48,5 +46,4 @@ class SeriesClient:
         request = series_pb2.EvaluateRegressionRequest(
             model=model, design=design, volumetric_froude_numbers=volumetric_froude_numbers, regressions=regressions
         )
-        with self._connection.call() as options:
-            return self._stub.EvaluateRegression(request, **options)
+        return self._connection.ask(self._stub.EvaluateRegression, request)

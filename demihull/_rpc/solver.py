@@ -113,9 +113,8 @@ class PendingPrediction:
     def status(self) -> solver_pb2.PredictMetadata:
         """How the job stands now."""
         if not self._operation.done:
-            with self._connection.call() as options:
-                request = operations_pb2.GetOperationRequest(name=self.name)
-                self._operation = self._operations.GetOperation(request, **options)
+            request = operations_pb2.GetOperationRequest(name=self.name)
+            self._operation = self._connection.ask(self._operations.GetOperation, request)
         return solver_pb2.PredictMetadata.FromString(self._operation.metadata.value)
 
     def cancel(self) -> None:
@@ -145,8 +144,7 @@ class PendingPrediction:
     def _wait(self, seconds: float) -> None:
         request = operations_pb2.WaitOperationRequest(name=self.name)
         request.timeout.FromNanoseconds(int(seconds * 1e9))
-        with self._connection.call(timeout=seconds + _OUTAGE_PATIENCE_S) as options:
-            self._operation = self._operations.WaitOperation(request, **options)
+        self._operation = self._connection.ask(self._operations.WaitOperation, request, seconds + _OUTAGE_PATIENCE_S)
 
 
 class SolverClient:
@@ -204,8 +202,7 @@ class SolverClient:
 
     def start_prediction(self, request: solver_pb2.PredictRequest) -> PendingPrediction:
         """Sends a request without waiting for the workers."""
-        with self._connection.call() as options:
-            return PendingPrediction(self._connection, self._stub.Predict(request, **options))
+        return PendingPrediction(self._connection, self._connection.ask(self._stub.Predict, request))
 
     def pending_prediction(self, name: str) -> PendingPrediction:
         """Takes up a queued prediction by its name, from any process."""

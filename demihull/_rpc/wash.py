@@ -30,8 +30,7 @@ class WashClient:
         self._stub = wash_pb2_grpc.WashServiceStub(connection.channel)
 
     def predict_wash(self, request: wash_pb2.PredictWashRequest) -> wash_pb2.Wash:
-        with self._connection.call() as options:
-            return self._stub.PredictWash(request, **options)
+        return self._connection.ask(self._stub.PredictWash, request)
 
     def stream_field(self, request: wash_pb2.StreamWashFieldRequest) -> Iterator[wash_pb2.WashFieldPart]:
         """The header, and then the rows as they are summed. Closing the iterator stops the work."""
@@ -61,13 +60,10 @@ class WashClient:
         return WashField(header, x, y, elevation)
 
     def check_route(self, request: wash_pb2.CheckRouteRequest) -> wash_pb2.RouteCheck:
-        with self._connection.call() as options:
-            return self._stub.CheckRoute(request, **options)
+        return self._connection.ask(self._stub.CheckRoute, request)
 
     def chart_wash(self, request: wash_pb2.ChartWashRequest) -> wash_pb2.WashChart:
-        with self._connection.call() as options:
-            return self._stub.ChartWash(request, **options)
+        return self._connection.ask(self._stub.ChartWash, request)
 
     def compare_bulbs(self, request: wash_pb2.CompareBulbsRequest) -> wash_pb2.BulbComparison:
-        with self._connection.call() as options:
-            return self._stub.CompareBulbs(request, **options)
+        return self._connection.ask(self._stub.CompareBulbs, request)

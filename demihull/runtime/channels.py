@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypedDict
+from typing import Any, TypedDict, TypeVar
 
 import grpc
 
@@ -19,6 +19,7 @@ MESSAGE_SIZE_OPTIONS = (
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
 )
+_Answer = TypeVar("_Answer")
 
 
 class CallOptions(TypedDict):
@@ -82,12 +83,15 @@ class Connection:
                 ) from None
             raise from_status(status) from None
 
+    def ask(self, method: Callable[..., _Answer], request: object, timeout: float | None = None) -> _Answer:
+        """Calls a stub's method that has one answer."""
+        with self.call(timeout) as options:
+            return method(request, **options)
+
     def pages(self, method: Callable[..., Any], request: Any) -> Iterator[Any]:
         """The answers of a stub's List method, each fetched when it is needed."""
         while True:
-            with self.call() as options:
-                page = method(request, **options)
-            yield page
+            yield (page := self.ask(method, request))
             if not page.next_page_token:
                 return
             request.page_token = page.next_page_token

@@ -34,9 +34,9 @@ def sign_in() -> ResponseReturnValue:
     except PermissionDeniedError:
         return _refusal(_FOR_A_MACHINE)
     except (UnauthenticatedError, InvalidInputError) as error:
-        return _refusal("No token was given. Paste yours." if error.reason == "TOKEN_MISSING" else error.message)
+        return _refusal("No token was given. Paste yours." if error.reason == "TOKEN_MISSING" else error.template)
     except OUTAGES as error:
-        return _refusal(error.message, 503)
+        return _refusal(error.template, 503)
     if caller.role in ACT_FOR_ANY_OFFICE:
         return _refusal(_FOR_A_MACHINE)
 

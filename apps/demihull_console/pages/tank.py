@@ -22,9 +22,8 @@ def listing() -> str:
     if "acquisition" not in visit().system.addresses:
         return render_template("tank.html", rigs=[], page=None)
     gateway = visit().system.connection("acquisition")
-    with gateway.call() as options:
-        wanted = ListRunsRequest(page_token=request.args.get("page", ""))
-        page = AcquisitionServiceStub(gateway.channel).ListRuns(wanted, **options)
+    wanted = ListRunsRequest(page_token=request.args.get("page", ""))
+    page = gateway.ask(AcquisitionServiceStub(gateway.channel).ListRuns, wanted)
     return render_template("tank.html", rigs=list(AcquisitionClient(gateway).list_rigs()), page=page)
 
 

@@ -136,10 +136,8 @@ def _became_ready(children: Sequence[Child], stop: threading.Event) -> bool:
         for child in children:
             late = child in waiting and time.monotonic() > deadline
             if ending := child.ending() or (late and f"is not ready after {_STARTING_PATIENCE_S:g} s"):
-                raise FailedPreconditionError(
-                    f"The {child.name} {ending}: {child.last_words().rstrip('.')}. Its log is {child.log}",
-                    reason="START_FAILED",
-                )
+                problem = f"The {child.name} {ending}: {child.last_words().rstrip('.')}. Its log is {child.log}"
+                raise FailedPreconditionError(problem, reason="START_FAILED")
         time.sleep(_TICK_S)
     return not stop.is_set()
 

@@ -28,9 +28,9 @@ def become_workers(settings: Settings, count: int) -> None:
         raise InvalidInputError(f"{named('broker')} is missing. Give the URL that {command('up')} was given.")
     # The pool itself would wait for ever, since a service that is down may come back.
     check_broker(settings.broker_url, f"Check {named('broker')} and its password.")
-    with closing(Connection("solver", settings.solver_address, _TIMEOUT_S)) as solver, solver.call() as options:
+    with closing(Connection("solver", settings.solver_address, _TIMEOUT_S)) as solver:
         request = work_pb2.CheckWorkerRequest(solver_version=solver_version())
-        work_pb2_grpc.WorkServiceStub(solver.channel).CheckWorker(request, **options)
+        solver.ask(work_pb2_grpc.WorkServiceStub(solver.channel).CheckWorker, request)
     with closing(Connection("geometry", settings.geometry_address, _TIMEOUT_S)) as geometry, suppress(NotFoundError):
         GeometryClient(geometry).get_hull("hulls/" + "0" * 16)
     pool = f"{count} worker{'s' * (count > 1)}"

@@ -160,9 +160,8 @@ def _note_temperature(run: pb.TankRun, readings: Mapping[str, Reading]) -> None:
     if run.water.HasField("temperature_c"):
         run.conditions.water_temperature_c = run.water.temperature_c
     else:
-        runs.warn(
-            run, "NO_TEMPERATURE", f"The water's temperature is not recorded. Give {named('water_temperature_c')}."
-        )
+        message = f"The water's temperature is not recorded. Give {named('water_temperature_c')}."
+        runs.warn(run, "NO_TEMPERATURE", message)
 
 
 def _check_room(session: Session, run: pb.TankRun, store: RunStore) -> None:

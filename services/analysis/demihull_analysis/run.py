@@ -48,9 +48,8 @@ def analyse_run(
         findings.note("SIGN_ASSUMED", "Heave was taken as positive up. If it is positive down, name it the sinkage.")
         sinkage = replace(heave, value=-heave.value)
     if trim is None and (trim := _mean(columns, "pitch", "°", tow)):
-        findings.note(
-            "SIGN_ASSUMED", f"Pitch was taken as positive bow up. If it is not, give {named('unit', 'pitch=-1')}."
-        )
+        message = f"Pitch was taken as positive bow up. If it is not, give {named('unit', 'pitch=-1')}."
+        findings.note("SIGN_ASSUMED", message)
     surge = drag.period if drag.period and drag.period >= _SHORTEST_SURGE_S else None
     side_force, yaw_moment = _mean(columns, "side_force", "N", tow), _mean(columns, "yaw_moment", "N m", tow)
     return Run(tow.speed, drag.mean, sinkage, trim, side_force, yaw_moment, tow.window, surge)
@@ -83,9 +82,8 @@ def _by_posts(
             number_in(columns.channels(role)[0].attributes, "x_m") for role in ("fore_sinkage", "aft_sinkage")
         )
     if fore_x is None or aft_x is None:
-        columns.findings.warn(
-            "POSTS_UNPLACED", f"Sinkage and trim need the two posts' positions. Give {named('posts')}."
-        )
+        message = f"Sinkage and trim need the two posts' positions. Give {named('posts')}."
+        columns.findings.warn("POSTS_UNPLACED", message)
         return None, None
     if (spacing := fore_x - aft_x) < 1e-3:
         cure = f"Give {named('posts', 'FORE,AFT')} with x forward."

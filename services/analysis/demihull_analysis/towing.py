@@ -86,10 +86,8 @@ def steady_speed(speed: Signal, wanted: float | None, findings: Findings) -> Pla
         listed = ", ".join(
             f"{each.level:.3f} m/s from {each.span[0]:.1f} to {each.span[1]:.1f} s" for each in others[:8]
         )
-        findings.warn(
-            "OTHER_SPEEDS",
-            f"The record is also steady at {listed}. {named('speed_m_s')} or {named('window')} picks another.",
-        )
+        message = f"The record is also steady at {listed}. {named('speed_m_s')} or {named('window')} picks another."
+        findings.warn("OTHER_SPEEDS", message)
     return best
 
 
@@ -105,10 +103,8 @@ def find_tow(columns: Columns, force: Signal | None, overrides: Overrides) -> To
         level = Estimate(stated_speed(columns, overrides.speed), 0.0)
         found, before = (None, None) if force is None else force_plateau(force)
         if (window := window or found) is None:
-            problem = (
-                f"the run has no steady part that its force shows, and no record of its speed. Give {named('window')}."
-            )
-            raise findings.refusal("NO_STEADY_PART", problem)
+            problem = "the run has no steady part that its force shows, and no record of its speed."
+            raise findings.refusal("NO_STEADY_PART", f"{problem} Give {named('window')}.")
         if not overrides.window:
             findings.warn("WINDOW_FROM_FORCE", "With no record of the speed, the window was found from the force.")
     else:
@@ -126,9 +122,8 @@ def find_tow(columns: Columns, force: Signal | None, overrides: Overrides) -> To
         findings.warn("ZERO_AFTER_RUN", "The record does not begin at rest, so the zeros are from after the run.")
         before, after = after, None
     elif before is None:
-        findings.warn(
-            "NO_ZERO", f"The record has no part at rest, so no zero was subtracted. See {named('zero_window')}."
-        )
+        message = f"The record has no part at rest, so no zero was subtracted. See {named('zero_window')}."
+        findings.warn("NO_ZERO", message)
     if speed is not None:
         level = _measured_speed(speed, Tow(Estimate(0, 0), window, before, None), overrides, findings)
     return Tow(level, window, before, after)
@@ -215,9 +210,8 @@ def _measured_speed(speed: Signal, tow: Tow, overrides: Overrides, findings: Fin
     level = abs(steady.mean.value)
     if not max(steady.mean.uncertainty, _SLOWEST_M_S) < level <= _FASTEST_M_S:
         problem = f"the speed in the window is {level:.4g} m/s. Check the window, or give the unit of the speed,"
-        raise findings.refusal(
-            "SPEED_IMPLAUSIBLE", f"{problem} the position or the time, as in {named('unit', 'position=mm')}."
-        )
+        rest = f"the position or the time, as in {named('unit', 'position=mm')}."
+        raise findings.refusal("SPEED_IMPLAUSIBLE", f"{problem} {rest}")
     if abs(steady.trend.value) > max(steady.trend.uncertainty, SPEED_BAND * level):
         change = steady.trend.value / steady.mean.value
         findings.warn("ACCELERATING", f"The speed changes by {change:+.1%} across the window, so inertia adds a force.")

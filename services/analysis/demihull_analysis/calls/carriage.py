@@ -107,10 +107,8 @@ def analyse_wake(draft: Draft, request: pb.AnalyseWakeRequest) -> Result:
         points=[pb.WakePoint(**point) for point in points],
     )
     if request.HasField("total_resistance_n") != request.HasField("wave_pattern_resistance_n"):
-        raise draft.findings.refusal(
-            "FIELD_INVALID",
-            f"the balance needs both {named('total_resistance_n')} and {named('wave_pattern_resistance_n')}.",
-        )
+        both = f"{named('total_resistance_n')} and {named('wave_pattern_resistance_n')}"
+        raise draft.findings.refusal("FIELD_INVALID", f"the balance needs both {both}. Give both.")
     if request.total_resistance_n:
         explained = wake.melvill_jones.value + request.wave_pattern_resistance_n
         outcome.unexplained_n = request.total_resistance_n - explained

@@ -30,9 +30,8 @@ def compare_catamaran(draft: Draft, request: pb.CompareCatamaranTestsRequest) ->
     single, double = given(alone.resistance, "form_factor"), given(paired.resistance, "form_factor")
     beta, sigma = viscous_interference(single, double) if single and double else (None, None)
     if sigma is None:
-        draft.findings.warn(
-            "NO_FORM_FACTOR", f"τ, β and σ need a form factor for each test. Give {named('form_factors')}."
-        )
+        message = f"τ, β and σ need a form factor for each test. Give {named('form_factors')}."
+        draft.findings.warn("NO_FORM_FACTOR", message)
     factors = {"tau": "wave", "omega": "residuary", "mu": "wave_pattern"}
     points = rows(froude=other.froude, **{symbol: ratio(base, other, name) for symbol, name in factors.items()})
     outcome = pb.Interference(demihull_form_factor=single, catamaran_form_factor=double, beta=beta, sigma=sigma)

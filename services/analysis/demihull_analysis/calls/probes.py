@@ -125,9 +125,8 @@ def analyse_wash(draft: Draft, request: pb.AnalyseWashRequest) -> Result:
     ):
         outcome.decay_exponent = exponent
         if exponent >= 0:
-            findings.warn(
-                "NO_DECAY", f"The wash grows with distance, as the walls' reflections make it. See {named('window')}."
-            )
+            message = f"The wash grows with distance, as the walls' reflections make it. See {named('window')}."
+            findings.warn("NO_DECAY", message)
     return draft.finish("wash", request, outcome, "Zero-crossing waves")
 
 
@@ -154,9 +153,8 @@ def predict_catamaran(draft: Draft, request: series_pb.PredictCatamaranRequest) 
     speeds, factors = np.array([source.wave_cut.speed_m_s for source in sources]), paired / (2 * alone)
     if request.froude_shift:
         if not request.length_m:
-            raise findings.refusal(
-                "FIELD_INVALID", f"the phase shift needs the model's length. Give {named('length_m')}.", "length_m"
-            )
+            problem = f"the phase shift needs the model's length. Give {named('length_m')}."
+            raise findings.refusal("FIELD_INVALID", problem, "length_m")
         factors = catamaran.shifted(speeds, factors, request.froude_shift * math.sqrt(GRAVITY * request.length_m))
         if np.isnan(factors).all():
             problem = "the phase shift needs cuts at speeds that span more than the shift. Add some, or leave it out."
@@ -180,9 +178,8 @@ def advise_probes(request: series_pb.AdviseProbesRequest) -> series_pb.ProbeAdvi
     findings = Findings("The advice")
     tank, count = tank_of(request.water, findings), request.probe_count or 4
     if count == 1 and not request.symmetric and not request.probe_y_m:
-        raise findings.refusal(
-            "FIELD_INVALID", f"one probe serves only a symmetric pattern. Give {named('symmetric')}.", "probe_count"
-        )
+        problem = f"one probe serves only a symmetric pattern. Give {named('symmetric')}."
+        raise findings.refusal("FIELD_INVALID", problem, "probe_count")
     probes = list(request.probe_y_m) or propose_probes(tank, count, symmetric=request.symmetric)
     if max(map(abs, probes)) > tank.width / 2:
         raise findings.refusal("PROBE_OUTSIDE", "a probe is outside the tank. Give y from the centreline.", "probe_y_m")

@@ -32,9 +32,8 @@ def analyse_resistance(draft: Draft, request: pb.AnalyseResistanceRequest) -> Re
     method = "ITTC-57 friction line"
     if request.blockage:
         if not request.midship_area_m2:
-            raise findings.refusal(
-                "FIELD_INVALID", f"blockage needs the midship area. Give {named('midship_area_m2')}.", "midship_area_m2"
-            )
+            problem = f"blockage needs the midship area. Give {named('midship_area_m2')}."
+            raise findings.refusal("FIELD_INVALID", problem, "midship_area_m2")
         name = pb.Blockage.Name(request.blockage).removeprefix("BLOCKAGE_").lower()
         used = _form_factors(test, request, Findings(findings.source))[0]
         tank = tank_of(water, findings, needs_depth=True)
@@ -44,15 +43,13 @@ def analyse_resistance(draft: Draft, request: pb.AnalyseResistanceRequest) -> Re
     used, fitted = _form_factors(test, request, findings)
     test = replace(test, form_factor=used.factor.value if used else None, ship=_ship(request, findings))
     if test.ship and not used:
-        findings.warn(
-            "NO_FORM_FACTOR", f"With no form factor, only ITTC-57 is extrapolated. Give {named('form_factor')}."
-        )
+        message = f"With no form factor, only ITTC-57 is extrapolated. Give {named('form_factor')}."
+        findings.warn("NO_FORM_FACTOR", message)
     stated = request.tolerances
     doubts = (stated.resistance_n, stated.speed_m_s, stated.wetted_area_m2, stated.temperature_c)
     if not all(doubts):
-        findings.note(
-            "BUDGET_PARTIAL", f"The uncertainty counts only the tolerances that were given. See {named('tolerance')}."
-        )
+        message = f"The uncertainty counts only the tolerances that were given. See {named('tolerance')}."
+        findings.note("BUDGET_PARTIAL", message)
     outcome = _outcome(test, Tolerances(*doubts, used.factor.uncertainty if used else 0.0))
     outcome.form_factors.extend(_message(each) for each in fitted)
     if used:
@@ -104,9 +101,8 @@ def _form_factors(
     if used and not _PLAUSIBLE[0] <= used.factor.value <= _PLAUSIBLE[1]:
         problem = f"the runs give a form factor of {used.factor.value:.3g}, which no hull has."
         if asked != "unspecified":
-            raise findings.refusal(
-                "FORM_FACTOR_IMPLAUSIBLE", f"{problem} Check the area, or give {named('form_factor')}."
-            )
+            cure = f"Check the area, or give {named('form_factor')}."
+            raise findings.refusal("FORM_FACTOR_IMPLAUSIBLE", f"{problem} {cure}")
         findings.warn("FORM_FACTOR_IMPLAUSIBLE", f"{problem.capitalize()} It is not used.")
         return None, fitted
     if used and used.method == "wave_pattern" and test.froude[np.isfinite(coefficients[2])].max() < 0.6:

@@ -32,9 +32,8 @@ def gather_runs(
         draft.result.condition.variant = source.variant
         return read_runs(columns, source.variant, length, area and 0.5 * draft.result.water.density_kg_m3 * area)
     if not campaign:
-        raise findings.refusal(
-            "FIELD_INVALID", f"there are no runs. Give a table of them, or {named('campaign')}.", "source"
-        )
+        problem = f"there are no runs. Give a table of them, or {named('campaign')}."
+        raise findings.refusal("FIELD_INVALID", problem, "source")
     results = draft.store.results(campaign)
     if not (runs := [each for each in results if each.HasField("run")]):
         raise findings.refusal("TOO_FEW_RUNS", f"it has no runs. Add them to it with {command('analyse run')}.")

@@ -84,10 +84,8 @@ class Columns:
         what = role.replace("_", " ")
         if not found:
             headings = self.listed(self.recording.channels)
-            problem = (
-                f"no column is known to be the {what} (there are {headings}). Give {named('column', f'{role}=NAME')}."
-            )
-            raise self.findings.refusal("MISSING_COLUMN", problem)
+            problem = f"no column is known to be the {what} (there are {headings})."
+            raise self.findings.refusal("MISSING_COLUMN", f"{problem} Give {named('column', f'{role}=NAME')}.")
         if len(found) > 1 and (role not in self._chosen or ROLES[role].quantity != "force"):
             problem = f"the {what} is ambiguous: it could be {self.listed(found)}."
             raise self.findings.refusal("AMBIGUOUS_COLUMN", f"{problem} Choose with {named('column', f'{role}=NAME')}.")

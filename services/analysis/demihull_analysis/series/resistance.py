@@ -101,10 +101,8 @@ class Tolerances:
 def check_test(test: Test, findings: Findings) -> None:
     """Refuses a test that cannot be what it is said to be."""
     if (lowest := test.reynolds.min()) < LOWEST_REYNOLDS:
-        problem = (
-            f"the Reynolds number falls to {lowest:.2g}, where no friction line holds. Check the length and speeds."
-        )
-        raise findings.refusal("REYNOLDS_TOO_LOW", problem)
+        problem = f"the Reynolds number falls to {lowest:.2g}, where no friction line holds."
+        raise findings.refusal("REYNOLDS_TOO_LOW", f"{problem} Check the length and speeds.")
     ratio = float(np.median(test.total / test.friction))
     if not 0.6 < ratio < 30:
         problem = (

@@ -53,9 +53,8 @@ def of_variant(labels: list[str], wanted: str, findings: Findings) -> Booleans:
     if len(found) != 1:
         cause = f"no runs are of the variant {shown(wanted)}" if not found else "the runs are of several variants"
         listed = ", ".join(map(shown, names[:15]))
-        raise findings.refusal(
-            "VARIANT_AMBIGUOUS", f"{cause}. Give {named('variant')}, from {listed}.", "source.variant"
-        )
+        problem = f"{cause}. Give {named('variant')}, from {listed}."
+        raise findings.refusal("VARIANT_AMBIGUOUS", problem, "source.variant")
     return np.array([label == found[0] for label in labels])
 
 
@@ -77,9 +76,8 @@ def read_runs(columns: Columns, variant: str, length: float | None, half_density
             coefficient = columns.values(role)
             if (coefficient > _HIGHEST_COEFFICIENT).any():
                 problem = f"the {role.replace('_', ' ')} reaches {np.nanmax(coefficient):g}. If it is 1000 times"
-                raise findings.refusal(
-                    "UNIT_DOUBTFUL", f"{problem} the coefficient, give {named('unit', f'{role}=0.001')}."
-                )
+                rest = f"the coefficient, give {named('unit', f'{role}=0.001')}."
+                raise findings.refusal("UNIT_DOUBTFUL", f"{problem} {rest}")
             known[force] = coefficient * half_density_area * speed**2
     if "resistance" not in known:
         columns.channels("resistance")

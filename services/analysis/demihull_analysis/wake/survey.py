@@ -72,9 +72,8 @@ def calibrated(survey: Readings, free_stream: Readings, findings: Findings) -> t
             if not (known := same & np.isfinite(reference)).any():
                 if values is static and not np.isfinite(reference).any():
                     continue
-                problem = (
-                    f"the calibration has no reading of tube {str(tube)!r}. Give both files a column {quoted('tube')}."
-                )
+                cure = f"Give both files a column {quoted('tube')}."
+                problem = f"the calibration has no reading of tube {str(tube)!r}. {cure}"
                 raise findings.refusal("CALIBRATION_INCOMPLETE", problem, "calibration_record")
             apart = np.abs(free_stream.speed / survey.speed.mean() - 1)
             known &= apart <= apart[known].min() + 0.03
@@ -110,9 +109,8 @@ def analyse_wake(
     waves = columns.values("wave") if columns.has("wave") else np.full(len(y), np.nan)
     surface = _across(y, waves) if np.isfinite(waves).any() else np.zeros(len(y))
     if np.abs(surface).max() > 0.5:
-        raise findings.refusal(
-            "UNIT_DOUBTFUL", f"the wave is too high to be in metres. Give {named('unit', 'wave=mm')}."
-        )
+        problem = f"the wave is too high to be in metres. Give {named('unit', 'wave=mm')}."
+        raise findings.refusal("UNIT_DOUBTFUL", problem)
     if np.isfinite(p).any() and not static_from_wave:
         p = _filled_statics(y, z, np.where(z <= surface, p, np.nan))
     elif np.isfinite(waves).any():
@@ -132,9 +130,8 @@ def analyse_wake(
         problem = "the static pressure cannot be found under so deep a trough. Check the wave's unit, or measure it."
         raise findings.refusal("STATIC_UNKNOWN", problem)
     if half and y.min() < -1e-3 and y.max() > 1e-3:
-        raise findings.refusal(
-            "FIELD_INVALID", f"the survey has points on both sides. Leave out {named('half')}.", "half"
-        )
+        problem = f"the survey has points on both sides. Leave out {named('half')}."
+        raise findings.refusal("FIELD_INVALID", problem, "half")
 
     section, local = Section(y, z, surface), melvill_jones(g, p)
     edge = _edge(section, half)
@@ -146,10 +143,8 @@ def analyse_wake(
     areas, scale = section.areas(), 0.5 * density * speed**2 * (2 if half else 1)
     drag = Estimate(float(scale * areas @ local), scale * _uncertainty(section, areas, local, edge))
     if drag.value <= drag.uncertainty:
-        problem = (
-            f"the survey gives {drag.value:.2g} ± {drag.uncertainty:.2g} N, which is no wake. Check the calibration."
-        )
-        raise findings.refusal("NO_WAKE", problem)
+        problem = f"the survey gives {drag.value:.2g} ± {drag.uncertainty:.2g} N, which is no wake."
+        raise findings.refusal("NO_WAKE", f"{problem} Check the calibration.")
     return Wake(speed, drag, float(scale * areas @ betz(g, p)), y, z, g, p)
 
 
@@ -189,9 +184,8 @@ def _check_edge(g: Floats, local: Floats, edge: Booleans, findings: Findings) ->
     share = np.sort(local[edge])[-3:].mean() / max(local.max(), 1e-12)
     if share > _OPEN_EDGE[1]:
         problem = f"the wake runs out of the survey: the drag at its edge is {share:.0%} of the peak. Survey wider and"
-        raise findings.refusal(
-            "WAKE_OPEN", f"{problem} deeper, give {named('calibration')}, or for one side give {named('half')}."
-        )
+        rest = f"deeper, give {named('calibration')}, or for one side give {named('half')}."
+        raise findings.refusal("WAKE_OPEN", f"{problem} {rest}")
     if share > _OPEN_EDGE[0]:
         findings.warn(
             "WAKE_OPEN", f"The drag at the survey's edge is {share:.0%} of the peak, so some may lie outside."

@@ -44,9 +44,8 @@ def read_cuts(columns: Columns, overrides: Overrides, ys: Sequence[float], xs: S
         cure = f"Give {named('probe_y_m', 'Y1,Y2,…')} in metres from the centreline."
         raise findings.refusal("MISSING_PROBES", f"the file does not say where the probes stood. {cure}", "probe_y_m")
     if xs and not probes.against_time:
-        raise findings.refusal(
-            "FIELD_INVALID", f"the record is against x already. Leave out {named('probe_x_m')}.", "probe_x_m"
-        )
+        problem = f"the record is against x already. Leave out {named('probe_x_m')}."
+        raise findings.refusal("FIELD_INVALID", problem, "probe_x_m")
     offsets = (probes.against_time and positions(columns, probes, xs, "x")) or [0.0] * len(across)
     offsets = [offset - offsets[0] for offset in offsets]
     speed, steady = wave_speed(columns, probes, overrides)
@@ -74,9 +73,8 @@ def read_cuts(columns: Columns, overrides: Overrides, ys: Sequence[float], xs: S
     sizes = [float(np.std(cut.signal.values)) for cut in cuts]
     if min(sizes) < _DEAD * np.median(sizes):
         problem = f"the {cuts[np.argmin(sizes)].signal.title} shows hardly any of the waves that the others do."
-        raise findings.refusal(
-            "PROBE_DEAD", f"{problem} Check its unit, or name the others with {named('column', 'wave=A,B')}."
-        )
+        cure = f"Check its unit, or name the others with {named('column', 'wave=A,B')}."
+        raise findings.refusal("PROBE_DEAD", f"{problem} {cure}")
     return CutRecord(probes, speed, cuts, windows, offsets)
 
 

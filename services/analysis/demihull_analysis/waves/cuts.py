@@ -90,9 +90,8 @@ def analyse_cuts(
     if (last := by_mode[-max(1, len(by_mode) // 8) :].sum() / total.value) > _AT_THE_LAST_MODES[0]:
         problem = f"the last modes, near {modes.numbers[-1]}, hold {last:.0%} of the resistance, so some lies beyond."
         if last > _AT_THE_LAST_MODES[1]:
-            raise findings.refusal(
-                "SPECTRUM_CUT_OFF", f"{problem} Check the speed, sample faster, or raise {named('mode_count')}."
-            )
+            cure = f"Check the speed, sample faster, or raise {named('mode_count')}."
+            raise findings.refusal("SPECTRUM_CUT_OFF", f"{problem} {cure}")
         findings.warn("SPECTRUM_CUT_OFF", problem.capitalize())
 
     mean_square = mean_square_resistance([cut.signal for cut in cuts], modes, density)

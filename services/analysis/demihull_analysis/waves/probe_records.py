@@ -59,9 +59,8 @@ def read_probes(columns: Columns) -> ProbeRecords:
         signal = columns.against(columns.times_of(channel) if x is None else x, columns.in_si(channel, "wave"), title)
         if (size := float(np.std(signal.values))) > _HIGHEST_RMS_M and not (channel.unit or columns.has_unit("wave")):
             problem = f"the {title} names no unit, and in metres its waves would be {size:.3g} m rms."
-            raise findings.refusal(
-                "UNIT_DOUBTFUL", f"{problem} Give {named('unit', 'wave=mm')}, or whichever unit it is."
-            )
+            cure = f"Give {named('unit', 'wave=mm')}, or whichever unit it is."
+            raise findings.refusal("UNIT_DOUBTFUL", f"{problem} {cure}")
         if not np.ptp(signal.values):
             problem = f"the {title} never moves. Leave it out by naming the others with {named('column', 'wave=A,B')}."
             raise findings.refusal("PROBE_DEAD", problem)

@@ -155,16 +155,14 @@ def _encounter(motion: Signal, findings: Findings) -> float:
     count = wave.frequency * motion.duration / (2 * math.pi)
     if count < _FEWEST_ENCOUNTERS:
         problem = f"the record is too short: the window holds {count:.1f} waves, and needs {_FEWEST_ENCOUNTERS}."
-        raise findings.refusal(
-            "RECORD_TOO_SHORT", f"{problem} Join it to a longer run, or widen the {named('window')}."
-        )
+        cure = f"Join it to a longer run, or widen the {named('window')}."
+        raise findings.refusal("RECORD_TOO_SHORT", f"{problem} {cure}")
     if wave.explained < _REGULAR:
         problem = (
             f"one frequency explains only {wave.explained:.0%} of the {motion.title}, so the waves are not regular"
         )
-        raise findings.refusal(
-            "NO_REGULAR_WAVE", f"{problem} or the run has no steady part. Give another {named('window')}."
-        )
+        rest = f"or the run has no steady part. Give another {named('window')}."
+        raise findings.refusal("NO_REGULAR_WAVE", f"{problem} {rest}")
     if wave.explained < 0.95:
         findings.warn("IRREGULAR", f"One frequency explains only {wave.explained:.0%} of the {motion.title}.")
     if count < _ADVISED_ENCOUNTERS:
