@@ -17,14 +17,16 @@ def test_json_and_csv_keep_their_fields_and_values(release, group, files, monkey
     check_commands(release.answers["alone"][group], monkeypatch, capsys)
 
 
-def test_the_example_of_bulbs_prints_the_same_tables(release, files, capsys):
-    runpy.run_path("examples/bulbs.py", run_name="__main__")
+def test_the_example_programs_run(release, files, capsys):
+    """Side by side, since the demo spends most of its time waiting for its system."""
+    command = [sys.executable, "examples/demo.py", "demo.html"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as demo:
+        try:
+            runpy.run_path("examples/bulbs.py", run_name="__main__")
+        finally:
+            printed, _ = demo.communicate()
     assert capsys.readouterr().out == release.answers["bulbs.py"]
-
-
-def test_the_demo_writes_its_report(files):
-    done = subprocess.run([sys.executable, "examples/demo.py", "demo.html"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    assert demo.returncode == 0, printed
     assert "A 40 m catamaran ferry" in (files / "demo.html").read_text(encoding="utf-8")
 
 
