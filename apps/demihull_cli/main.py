@@ -19,13 +19,13 @@ from demihull_cli.output import tell, telling
 _COMMANDS = {
     "Design": {
         "hull": "hull.app",
-        "predict": "predict.predict",
-        "power": "power.power",
+        "predict": "design.predict",
+        "power": "design.power",
         "series": "series.app",
-        "compare": "compare.compare",
-        "wash": "wash.wash",
-        "route": "route.route",
-        "bulbs": "bulbs.bulbs",
+        "compare": "design.compare",
+        "wash": "design.wash",
+        "route": "design.route",
+        "bulbs": "design.bulbs",
         "batch": "batch.app",
         "optimise": "batch.optimise",
     },
@@ -105,7 +105,8 @@ def main() -> None:
         with telling():
             status = command(prog_name="demihull", standalone_mode=False)
     except DemihullError as error:
-        tell(f"error: {error.template}")
+        for line in (*error.details, f"error: {error.template}"):
+            tell(line)
         status = error.exit_status
     except typer.TyperException as error:
         # A group with no command has printed its help, and has nothing to add.

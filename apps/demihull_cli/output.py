@@ -3,7 +3,7 @@
 import json
 import logging
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum
 from typing import Annotated, Any
@@ -11,16 +11,10 @@ from typing import Annotated, Any
 import typer
 
 from demihull.notices import PROGRESS, Notice, listening
-from demihull.reports.documents import Document, Sheet, sheet_of
-from demihull.reports.documents import as_document as as_document
-from demihull.reports.text import Block, lines_of
-from demihull.reports.text import aligned as aligned
-from demihull.reports.text import printable as printable
-from demihull.reports.text import ruled as ruled
+from demihull.reports.documents import Document, Sheet
+from demihull.reports.text import Block, lines_of, printable
 from demihull.runtime.errors import InvalidInputError
-from demihull.runtime.notice_messages import notices_of
 from demihull.tables import csv_text
-from demihull.v1 import common_pb2
 from demihull.wording import Mention, worded
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.", rich_help_panel="Output")]
@@ -51,20 +45,15 @@ def as_typed(mention: Mention) -> str:
     return f"{flag(name)}={value}" if value.startswith(("+", "-")) else f"{flag(name)} {value}".strip()
 
 
-def storable(text: str) -> str:
-    """A file's name, or what a terminal in another encoding gives, need not be the Unicode that protobuf takes."""
-    return text.encode(errors="replace").decode()
-
-
 def tell(template: str) -> None:
     """Prints one line on standard error."""
     print(printable(worded(template, as_typed)), file=sys.stderr, flush=True)
 
 
-def tell_notices(label: str, notices: Iterable[Notice | common_pb2.Notice]) -> None:
+def tell_notices(label: str, notices: Iterable[Notice]) -> None:
     """`label` is "warning" or "note"."""
     for notice in notices:
-        tell(f"{label}: {(notice if isinstance(notice, Notice) else notices_of([notice])[0]).template}")
+        tell(f"{label}: {notice.template}")
 
 
 @contextmanager
@@ -88,10 +77,6 @@ def telling() -> Iterator[None]:
 
 def print_json(document: dict[str, Any]) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
-
-
-def print_csv(fields: Sequence[str], documents: Iterable[Mapping[str, Any]]) -> None:
-    sys.stdout.write(csv_text(*sheet_of(documents, fields)))
 
 
 def print_as(output_format: Format, document: Document, blocks: Iterable[Block], sheet: Sheet | None = None) -> None:

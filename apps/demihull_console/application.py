@@ -9,6 +9,7 @@ import jinja2
 from flask import Flask, Response, g, request
 from prometheus_client import Counter, Histogram
 
+from demihull.reports.page import marked_up
 from demihull.runtime import logs
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.metrics import REGISTRY, SECONDS_BUCKETS
@@ -41,7 +42,12 @@ def serving_console(settings: Settings) -> AbstractContextManager[str]:
 
 def _application(settings: Settings) -> Flask:
     app = Flask("demihull_console")
-    app.jinja_options = {"undefined": jinja2.StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_options = {
+        "undefined": jinja2.StrictUndefined,
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+        "finalize": marked_up,
+    }
     app.before_request(_begin)
     app.after_request(_count)
     guard.install(app, settings)
@@ -51,7 +57,7 @@ def _application(settings: Settings) -> Flask:
     for part in (overview, batches, hulls, tank, signing_in):
         app.register_blueprint(part.pages)
 
-    report_style = files("demihull_cli.reports").joinpath("templates/page.css").read_bytes()
+    report_style = files("demihull.reports").joinpath("templates/page.css").read_bytes()
     app.add_url_rule("/static/page.css", "report_style", lambda: Response(report_style, mimetype="text/css"))
     return app
 

@@ -4,7 +4,6 @@ import os
 import re
 import tempfile
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
 from flask import Response, send_file
 
@@ -24,8 +23,7 @@ def send_download(title: str, suffix: str, content: Callable[[], Iterable[bytes]
     return response
 
 
-def send_report(write: Callable[[Path], None]) -> Response:
-    """One of the command's reports, to be shown."""
-    with visit().transferring(), tempfile.TemporaryDirectory(prefix="demihull-report-") as folder:
-        write(path := Path(folder, "report.html"))
-        return Response(path.read_bytes(), mimetype="text/html", headers={"Content-Security-Policy": REPORT_POLICY})
+def send_report(html: Callable[[], bytes]) -> Response:
+    """One of the library's reports, to be shown."""
+    with visit().transferring():
+        return Response(html(), mimetype="text/html", headers={"Content-Security-Policy": REPORT_POLICY})

@@ -39,7 +39,7 @@ def _answer(error: Exception) -> ResponseReturnValue:
         texts = {404: "The console has no such page.", 413: too_large()}
         return _page(error.code or 500, texts.get(error.code or 0, error.description or ""))
     failure = error if isinstance(error, DemihullError) else unexpected(error)
-    return _page(_STATUS.get(failure.code, 500), failure.message, getattr(failure, "__notes__", ()))
+    return _page(_STATUS.get(failure.code, 500), failure.template, failure.details)
 
 
 def _page(status: int, message: str, details: Sequence[str] = ()) -> ResponseReturnValue:

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
+from demihull.cases.batches.parameters import title_and_unit
 from demihull.hydro.constants import KNOT
 from demihull.method_names import method_name
+from demihull.reports.batches import optimum
+from demihull.reports.batches.power_columns import warnings_of
+from demihull.reports.batches.tables import cell_text, parameter_values
+from demihull.reports.figures import prefixed
+from demihull.reports.rounding import decimals_for, mass_text, rounded
 from demihull.v1.batch_pb2 import Batch, CaseResult, Optimisation
-from demihull_cli.batches import optimum
-from demihull_cli.batches.parameters import title_and_unit
-from demihull_cli.batches.power_columns import warnings_of
-from demihull_cli.batches.results import cell_text, parameter_values
-from demihull_cli.hull_facts import decimals_for, mass_text, rounded
-from demihull_cli.reports.figures import prefixed
 from demihull_console.charts import Chart, Series, axis_over, chart_of
 
 _PARTS = (("total", "ink"), ("friction", "orange"), ("wave", "blue"))
@@ -101,7 +101,7 @@ class Search:
 
     def __init__(self, optimisation: Optimisation) -> None:
         self.is_done = optimisation.HasField("best")
-        self.warnings = [optimum.with_keys(warning.message) for warning in optimisation.warnings]
+        self.warnings = [warning.template for warning in optimum.optimum_warnings(optimisation)]
         self.gain = optimum.gain_text(optimisation) if self.is_done else ""
         headings, *rows = optimum.comparison(optimisation) if self.is_done else [[]]
         self.columns = [Column(title, "", [row[index] for row in rows]) for index, title in enumerate(headings)]

@@ -1,6 +1,5 @@
 """What the templates use to put things in words."""
 
-import re
 from datetime import UTC
 
 from flask import Flask
@@ -8,11 +7,13 @@ from google.protobuf.message import Message
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from demihull import __version__
-from demihull.runtime.errors import DemihullError
+from demihull.reports.batches import progress
+from demihull.reports.batches.power_columns import warnings_of
+from demihull.reports.batches.tables import failure_of
+from demihull.reports.hulls.tables import title_of
+from demihull.reports.rounding import rounded
 from demihull.runtime.notice_messages import notices_of
-from demihull_cli.batches import progress
-from demihull_cli.batches.parameters import in_our_names
-from demihull_cli.hull_facts import rounded, title_of
+from demihull.wording import worded
 
 
 def install(app: Flask) -> None:
@@ -23,13 +24,15 @@ def install(app: Flask) -> None:
         "grouped": "{:,}".format,
         "hull_title": title_of,
         "id": lambda name: name.rpartition("/")[2],
-        "notices": notices_of,
         "progress": progress.summary,
         "rounded": rounded,
         "state": state_of,
         "steps": progress.steps,
         "utc": _utc,
-        "pieces": _pieces,
+        "failure": failure_of,
+        "case_warnings": lambda case: list(warnings_of(case.outcome).values()),
+        "plain": worded,
+        "templates": lambda notices: [each.template for each in notices_of(notices)],
     }
 
 
@@ -42,11 +45,6 @@ def state_of(message: Message, field: str = "state") -> str:
     enum, number = message.DESCRIPTOR.fields_by_name[field].enum_type, getattr(message, field)
     value = enum.values_by_number.get(number) if enum and number else None
     return value.name.partition("_")[2].lower().replace("_", " ") if value else ""
-
-
-def _pieces(message: str) -> list[str]:
-    """Words and names by turns. Messages mark names as `code`, or give them as flags, which a page does not have."""
-    return re.split("`([^`]+)`", message if "`demihull " in message else in_our_names(DemihullError(message)))
 
 
 def _utc(time: Timestamp, style: str) -> str:

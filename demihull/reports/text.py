@@ -18,6 +18,10 @@ class Table:
     narrow: bool = False
     """Whether its headings are wrapped."""
 
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(cells for _, _, cells in self.columns), strict=True))
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -57,7 +61,7 @@ def aligned(rows: Sequence[Sequence[str]], left: Collection[int] = ()) -> list[s
 def ruled(columns: Iterable[tuple[str, str, Sequence[str]]]) -> list[str]:
     """Lines of a table with a rule under its units. A narrow terminal may wrap them, but never cuts a digit off."""
     lines = aligned(list(zip(*([heading, unit, *cells] for heading, unit, cells in columns), strict=True)))
-    return [*lines[:2], "-" * len(lines[0]), *lines[2:]]
+    return [*filter(None, lines[:2]), "-" * len(lines[0]), *lines[2:]]
 
 
 def _narrow(columns: Sequence[Column]) -> list[str]:

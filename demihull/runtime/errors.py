@@ -3,6 +3,7 @@
 A message is one line that names the place, the cause and the cure.
 """
 
+from collections.abc import Iterable
 from typing import ClassVar, Self
 
 from demihull.wording import worded
@@ -25,10 +26,19 @@ class DemihullError(Exception):
         super().__init__(self.message)
         self.reason = reason or self.code
         self.field = field
+        self.details: tuple[str, ...] = ()
+        """Templates, one for each fault, if there are several."""
 
     def reworded(self, template: str) -> Self:
         """The same failure, in other words."""
-        return type(self)(template, reason=self.reason, field=self.field)
+        return type(self)(template, reason=self.reason, field=self.field).with_details(self.details)
+
+    def with_details(self, details: Iterable[str]) -> Self:
+        """Python prints them under the traceback."""
+        self.details = tuple(details)
+        for line in self.details:
+            self.add_note(worded(line))
+        return self
 
 
 class InvalidInputError(DemihullError, ValueError):

@@ -14,6 +14,7 @@ def catching_interrupt(*also: str, once: bool = True) -> Iterator[threading.Even
     If `once`, a second acts as usual. Only the main thread gets signals.
     """
     asked, is_main = threading.Event(), threading.current_thread() is threading.main_thread()
+    first = threading.Lock()
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK", *also) if hasattr(signal, name)]
     previous = {number: signal.getsignal(number) for number in numbers if is_main}
 
@@ -24,7 +25,9 @@ def catching_interrupt(*also: str, once: bool = True) -> Iterator[threading.Even
     def ask(*_: object) -> None:
         if once:
             restore()
-        asked.set()
+        # A second signal can interrupt this, and would wait for ever for the event's lock.
+        if first.acquire(blocking=False):
+            asked.set()
 
     for number, handler in previous.items():
         # Under nohup a hang-up is ignored, and must stay so.

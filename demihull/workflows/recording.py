@@ -5,13 +5,14 @@ import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 
+from demihull.cases.vocabulary import in_own_words
 from demihull.client import AcquisitionClient, HeldRig
-from demihull.notices import announce, note, notify, warn
+from demihull.notices import Notice, announce, note, notify, warn
 from demihull.runtime.errors import CancelledError, FailedPreconditionError
 from demihull.runtime.notice_messages import notices_of
 from demihull.runtime.stopping import catching_interrupt
+from demihull.v1 import common_pb2
 from demihull.v1.acquisition_pb2 import LiveUpdate, Rig, RunConditions, TankRun
-from demihull.v1.common_pb2 import Notice
 from demihull.wording import command
 
 UNDER_WAY = (TankRun.STATE_ARMED, TankRun.STATE_RECORDING)
@@ -41,8 +42,13 @@ def record(
     return run
 
 
-def notify_of(run: TankRun, told: Sequence[Notice] = ()) -> None:
-    notify("warning", *notices_of(each for each in run.warnings if each not in told))
+def warnings_of(run: TankRun, told: Sequence[common_pb2.Notice] = ()) -> list[Notice]:
+    untold = notices_of(each for each in run.warnings if each not in told)
+    return [Notice(each.code, in_own_words(each.template)) for each in untold]
+
+
+def notify_of(run: TankRun, told: Sequence[common_pb2.Notice] = ()) -> None:
+    notify("warning", *warnings_of(run, told))
     if run.delivery == TankRun.DELIVERY_WAITING:
         note("NOT_ANALYSED", f"the run is safe, and waits to be analysed. {run.delivery_problem}".strip())
 

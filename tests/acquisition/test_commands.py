@@ -73,7 +73,7 @@ def test_the_example_is_recorded_and_analysed_with_no_running_system(tank, tmp_p
         (["record", "missing.toml"], 2, "Check its path"),
         (["record", "no-such-rig"], 2, "Give a rig file"),
         (["record", "RIG", "--speed", "1,2"], 2, "Give one speed"),
-        (["record", "RIG", "--heel", "120"], 2, "heel"),
+        (["record", "RIG", "--heel", "120"], 2, "--heel is 120"),
         (["arm", "RIG"], 1, "demihull tank serve"),
         (["watch", "RIG", "--channels", "lod"], 2, "Choose from load"),
         (["calibrate", "RIG", "load", "--loads", "5,5"], 2, "2 different --loads"),

@@ -6,12 +6,12 @@ import json
 import numpy as np
 import pytest
 
+from demihull.cases.attitudes import read_attitudes
+from demihull.cases.case_file import read_case
+from demihull.cases.conditions import Conditions
 from demihull.client import InvalidInputError, Placement, Water, catamaran
 from demihull.v1 import solver_pb2
 from demihull.v1.solver_pb2 import MeasuredAttitude
-from demihull_cli.attitude_file import read_attitudes
-from demihull_cli.case_file import read_case
-from demihull_cli.conditions import Conditions
 from tests.browser import chromium, open_page, traces
 from tests.cli.in_process import run
 from tests.closed_forms import TRANSOM

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 import trimesh
 
+from demihull.reports.hulls.tables import hydrostatics_groups
+from demihull.reports.rounding import rounded
 from demihull.v1.geometry_pb2 import Hydrostatics
-from demihull_cli.hull_facts import hydrostatics_groups, rounded
 from tests.cli.in_process import run_main
 from tests.cli.wigley_files import BEAM, DRAUGHT, HOSTILE, LENGTH, VOLUME, WETTED_AREA, write_wigley
 

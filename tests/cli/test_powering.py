@@ -9,8 +9,8 @@ import sys
 import numpy as np
 import pytest
 
+from demihull.cases.powering import POWERING, powering_options
 from demihull_cli.main import main
-from demihull_cli.powering.constants import POWERING, powering_options
 from tests.browser import PHONE, chromium, open_page, resize, scrolls_sideways, traces
 from tests.conftest import ROOT
 
@@ -202,7 +202,7 @@ def test_a_table_of_designs_gives_what_each_gives_alone(run, tmp_path):
         (f"power {CASE} --separation 9 --method southampton --trim 1", "--trim is for the thin-ship methods"),
         ("power t.csv --measured --length 40", "Give --wetted-area, --hull-count, --displacement"),
         (f"power t.csv {SIZES} --depth 5", "--depth does not change a measured curve"),
-        ("compare", "Give a hull's FILE"),
+        ("compare", "Give a hull's file"),
         (f"compare {CASE} --length 30", "--length is measured on the lines"),
         ("compare --length 40", "No method applies"),
     ],
@@ -232,7 +232,7 @@ def test_the_reports_plot_the_printed_numbers(run, open_page, tmp_path):
     assert page.text_content("h1") == "<b>"
     assert traces(page, "power")["Brake power"]["y"] == pytest.approx(column(document, "brake_power_w") / 1000)
     assert traces(page, "demand")["K_T/J²"]["y"] == pytest.approx(column(document, "kt_over_j_squared"))
-    assert "--frontal-area" in page.text_content("#warnings")
+    assert "Give frontal area." in page.text_content("#warnings")
 
     run(f"{VWS} 38 --report v.html")
     assert "restored from damaged text" in (tmp_path / "v.html").read_text(encoding="utf-8")

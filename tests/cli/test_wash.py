@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from demihull_cli.wash import report
-from demihull_cli.wash.legs import read_route
+from demihull.cases.legs import read_route
+from demihull.workflows import wash_result
 from tests.browser import PHONE, chromium, open_page, resize, scrolls_sideways, traces
 from tests.cli.in_process import run
 from tests.cli.wigley_files import HOSTILE
@@ -94,8 +94,8 @@ def test_the_report_has_the_pattern_the_hulls_the_cuts_and_the_chart_with_its_li
     run, folder, open_page, monkeypatch
 ):
     arguments = f"wash {FERRY} --speed 12,20kn --depth 15 --cut 60 --max-height 0.5 --json --report wash.html"
-    monkeypatch.setattr(report, "_CHART_SPEEDS", 8)
-    monkeypatch.setattr(report, "_CHART_DEPTHS", 4)
+    monkeypatch.setattr(wash_result, "_CHART_SPEEDS", 8)
+    monkeypatch.setattr(wash_result, "_CHART_DEPTHS", 4)
     document = json.loads(run(arguments).out)
     verdicts = {each["speed_m_s"]: each["verdict"] for each in document["route"]["legs"][0]["sweep"]}
     for cut in document["cuts"]:

@@ -18,9 +18,10 @@ from google.longrunning import operations_pb2, operations_pb2_grpc
 from demihull.client import InvalidInputError, NotFoundError, catamaran
 from demihull.runtime.errors import AlreadyExistsError, FailedPreconditionError
 from demihull.runtime.offices import acting_for
+from demihull.sessions import Session
 from demihull.v1 import batch_pb2_grpc, work_pb2, work_pb2_grpc
 from demihull.v1.batch_pb2 import Batch, CreateBatchRequest, OptimiseRequest
-from demihull_cli.batches.submitting import read_source, submit
+from demihull.workflows.batches.submitting import read_source, submit
 from demihull_cli.main import main
 from tests import closed_forms
 from tests.browser import PHONE, resize, scrolls_sideways, traces
@@ -114,7 +115,7 @@ def test_all_bad_rows_are_listed_together_and_nothing_is_queued(system, batch, w
     errors = batch("submit", write("bad.csv", "\n".join(["hull,separation,depth,temperature", *rows])), status=2).stderr
     lines = [line for line in errors.splitlines() if not line.startswith("note")]
     causes = ["row 3: `separation` is 'wide'", "rows 4, 8: absent.stl", "row 5: Hulls 1 and 2 overlap", "row 6: Hull 1"]
-    causes += ["row 7: `temperature` is 99", "row 9: `hull` is empty", "7 of the 8 cases are bad"]
+    causes += ['row 7: "temperature" is 99', "row 9: `hull` is empty", "7 of the 8 cases are bad"]
     assert [cause in line for cause, line in zip(causes, lines, strict=True)] == [True] * 7, errors
     assert len(list(system.client.batches.list())) == before
 
@@ -370,19 +371,19 @@ def test_a_free_running_gain_has_its_share_of_the_band_and_none_is_claimed_witho
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("[optimise]\nseparation = [0.4, 1]", "`separation` is for a pair"),
-        ("[optimise]\nlength = [2, 1]", "`length` runs from 2 to 1"),
-        ("[optimise]\nprismatic = [60, 70]", "`prismatic` is 60"),
+        ("[optimise]\nseparation = [0.4, 1]", '"separation" is for a pair'),
+        ("[optimise]\nlength = [2, 1]", '"length" runs from 2 to 1'),
+        ("[optimise]\nprismatic = [60, 70]", '"prismatic" is 60'),
         ("[optimise]\nbulb_length = [0, 0.1]", "both a length and a breadth"),
         ("length = 2\nlength_beam = 9\n[optimise]\nbeam_draught = [1, 2]", "displacement, which must stay"),
         ("weights = [1, 2]\n[optimise]\nlength = [1, 2]", "weights number 2, and the speeds 17"),
-        ("temperature = 99\n[optimise]\nlength = [1, 2]", "`temperature` is 99"),
+        ("temperature = 99\n[optimise]\nlength = [1, 2]", '"temperature" is 99'),
     ],
 )
 def test_a_hopeless_optimisation_is_refused_at_once(system, write, text, cause):
     source = read_source(write("hopeless.toml", f"hull = 'wigley.csv'\n{text}"))
     with pytest.raises(InvalidInputError, match=cause):
-        submit(system.client, source, OptimiseRequest().header)
+        submit(Session(lambda: system.client), source, OptimiseRequest().header)
 
 
 def test_an_optimisation_with_no_design_allowed_fails_with_the_reason(system, hull):

@@ -1,226 +1,110 @@
 """`demihull batch` and `demihull optimise`."""
 
-from datetime import UTC
-from itertools import islice
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+import demihull
+from demihull import Batch, BatchResults, Optimum, batch
+from demihull.cases.case_file import files_named
 from demihull.client import Client
-from demihull.runtime.errors import DemihullError, InvalidInputError
-from demihull.v1.batch_pb2 import Batch, BatchHeader
-from demihull_cli.batches.delivery import Delivery
-from demihull_cli.batches.progress import follow, state_name, steps, summary
-from demihull_cli.batches.submitting import read_source, submit
-from demihull_cli.commands.hull_make import help_unless_a_command_follows
-from demihull_cli.option_groups import with_options
-from demihull_cli.output import (
-    CsvOption,
-    Format,
-    JsonOption,
-    aligned,
-    as_document,
-    chosen_format,
-    print_csv,
-    print_json,
-    tell,
-    tell_notices,
-)
-
-app = typer.Typer(help="Queue many cases on a running system, and follow them.")
-app.callback(invoke_without_command=True)(help_unless_a_command_follows)
-
-_FAILURES_SHOWN = 10
-_CSV_FIELDS = [field.name for field in Batch.DESCRIPTOR.fields if not field.is_repeated]
-
-Name = Annotated[str, typer.Argument(metavar="NAME", help="As `batch submit` printed it.")]
-ProfileOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The running system's profile.toml. Default: the data folder's.")
-]
-Timeout = Annotated[float | None, typer.Option(min=0, metavar="S", help="Stop waiting after this many seconds.")]
+from demihull.files import check_output
+from demihull.runtime.errors import InvalidInputError
+from demihull.sessions import Session, current_session
+from demihull.workflows.batches.results import check_table_path
+from demihull_cli.delivery import Delivery, Options, Printed, Reported, output_option
+from demihull_cli.from_library import add_commands, as_command, group
+from demihull_cli.output import Format, tell, tell_notices
+from demihull_cli.progress import showing_progress
 
 
-def _header(
-    owner: Annotated[
-        str, typer.Option(metavar="NAME", envvar="DEMIHULL_OWNER", help="Owners share the workers. Default: you.")
-    ] = "",
-    title: Annotated[str, typer.Option(metavar="TEXT", help="Default: the study's, or the file's name.")] = "",
-    request_id: Annotated[str, typer.Option(metavar="ID", help="The same file and id give the same batch.")] = "",
-) -> BatchHeader:
-    for flag, text, longest in (("--owner", owner, 100), ("--title", title, 200), ("--request-id", request_id, 128)):
-        if len(text) > longest or not text.isprintable():
-            raise InvalidInputError(f"{flag} must be printable text of up to {longest} characters. Change it.")
-    return BatchHeader(owner=owner, title=title, request_id=request_id)
+@dataclass(frozen=True)
+class _OnASystem(Delivery):
+    """A batch outlives the command, so it needs a running system."""
+
+    profile: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The running system's profile.toml. Default: the data folder's.")
+    ] = None
+
+    def session(self) -> Session:
+        return Session(partial(Client.from_profile, self.profile), keeps_hulls=True)
 
 
-@app.command("submit")
-@with_options(header=_header)
-def submit_file(
-    *,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or xlsx table of cases, or a study in TOML.")],
-    header: BatchHeader,
-    check: Annotated[bool, typer.Option("--check", help="Only check the cases, and queue nothing.")] = False,
-    as_json: JsonOption = False,
-    as_csv: CsvOption = False,
-    profile: ProfileOption = None,
-) -> None:
-    """Check every case, queue them all, and print the batch's name."""
-    output_format = chosen_format(as_json, as_csv)
-    source = read_source(file)
-    with Client.from_profile(profile) as client:
-        batch = submit(client, source, header, check_only=check)
-    what = "the optimisation" if source.optimisation else f"{batch.case_count:,} case{'s' * (batch.case_count > 1)}"
-    tell(
-        f"Checked {what}, and queued nothing." if check else f"Accepted {what}. Next: demihull batch wait {batch.name}"
-    )
-    tell_notices("warning", batch.warnings)
-    if output_format is not Format.TABLE:
-        _print_batch(batch, output_format)
-    elif not check:
-        print(batch.name)
+@dataclass(frozen=True)
+class _Printed(_OnASystem, Printed):
+    pass
 
 
-@app.command("list")
-def list_batches(
-    owner: Annotated[str, typer.Option(metavar="NAME", help="Only this owner's.")] = "",
-    limit: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only the newest N.")] = None,
-    as_json: JsonOption = False,
-    as_csv: CsvOption = False,
-    profile: ProfileOption = None,
-) -> None:
-    """List batches and optimisations, newest first."""
-    output_format = chosen_format(as_json, as_csv)
-    with Client.from_profile(profile) as client:
-        batches = list(islice(client.batches.list(owner=owner), limit))
-    if output_format is Format.JSON:
-        print_json({"batches": list(map(as_document, batches))})
-    elif output_format is Format.CSV:
-        print_csv(_CSV_FIELDS, map(as_document, batches))
-    elif not batches:
-        tell("There are no batches. Queue one with `demihull batch submit`.")
-    else:
-        rows = [
-            [
-                each.name,
-                _submitted(each),
-                each.owner,
-                state_name(each.state),
-                "{:,} of {:,}".format(*steps(each)),
-                each.title,
-            ]
-            for each in batches
-        ]
-        print(
-            *aligned([["Name", "Submitted", "Owner", "State", "Done", "Title"], *rows], left=(0, 1, 2, 3, 5)), sep="\n"
-        )
+class _Submitted(_Printed):
+    def deliver(self, result: Batch, options: Options) -> None:
+        if not options["check"]:
+            tell(f"Next: demihull batch wait {result.name}")
+        if self.format is not Format.TABLE:
+            super().deliver(result, options)
+        elif not options["check"]:
+            print(result.name)
 
 
-@app.command()
-def status(name: Name, as_json: JsonOption = False, as_csv: CsvOption = False, profile: ProfileOption = None) -> None:
-    """Show how a batch stands, and why any case failed."""
-    output_format = chosen_format(as_json, as_csv)
-    with Client.from_profile(profile) as client:
-        batch = client.batches.get(name)
-        _print_batch(batch, output_format)
-        tell_notices("warning", batch.warnings)
-        if batch.failed_count and batch.evaluation_limit:
-            try:
-                client.batches.optimisation(name)
-            except DemihullError as error:
-                tell(f"warning: {error.message}")
-        elif batch.failed_count:
-            failures = client.batches.results(name, state=Batch.STATE_FAILED, page_size=_FAILURES_SHOWN)
-            for result in islice(failures, _FAILURES_SHOWN):
-                tell(f"warning: Case {result.label} failed: {result.error.message}")
+@dataclass(frozen=True)
+class _Results(_OnASystem, Reported):
+    output: Annotated[
+        Path | None, output_option("FILE", "Write the results as .csv, .xlsx or .json.", "--output", "-o")
+    ] = None
+    best_hull: Annotated[
+        Path | None, output_option("FILE", "Of an optimisation: write the best hull as .stl, .csv or .mlt.")
+    ] = None
+
+    def prepare(self, options: Options) -> None:
+        super().prepare(options)
+        if self.output:
+            check_table_path(self.output)
+        if (
+            self.best_hull
+            and "name" in options
+            and not current_session().client().batches.get(options["name"]).evaluation_limit
+        ):
+            raise InvalidInputError("--best-hull is for an optimisation, and this is a batch of cases. Leave it out.")
+        if self.best_hull and self.best_hull.suffix.lower() not in (".stl", ".csv", ".mlt"):
+            raise InvalidInputError(f"{self.best_hull}: the extension is not .stl, .csv or .mlt. Change it.")
+        paths = [path for path in (self.output, self.report, self.best_hull) if path]
+        if len({path.resolve() for path in paths}) < len(paths):
+            raise InvalidInputError("Two outputs have the same path. Give each its own.")
+        for path in paths:
+            check_output(path, inputs=list(files_named(options)))
+
+    def deliver(self, result: BatchResults | Optimum, options: Options) -> None:
+        if self.report:
+            result.report(self.report)
+        if self.output:
+            result.save(self.output)
+        if isinstance(result, Optimum) or self.format is not Format.TABLE or not (self.output or self.report):
+            Printed.deliver(self, result, options)
+        if isinstance(result, BatchResults):
+            tell_notices("warning", result._of_cases())
+        elif self.best_hull:
+            tell(f"Wrote {result.save_best_hull(self.best_hull)}")
+        elif result.best:
+            hulls = " and ".join(result._hull_names())
+            tell(f"note: the best design's hull is {hulls}. --best-hull writes it as a file.")
 
 
-@app.command()
-@with_options(delivery=Delivery)
-def wait(*, name: Name, timeout: Timeout = None, delivery: Delivery, profile: ProfileOption = None) -> None:
-    """Wait until a batch is done, and give its results. The exit status is 1 unless every case succeeded."""
-    with Client.from_profile(profile) as client:
-        delivery.check(bool(client.batches.get(name).evaluation_limit))
-        delivery.deliver(client, batch := follow(client, name, timeout))
-    _fail_unless_whole(batch)
+class _Awaited(_Results):
+    supplies = ("progress",)
+
+    def run(self, function: Callable[..., object], options: Options) -> None:
+        with showing_progress() as progress:
+            super().run(function, options | {"progress": progress})
 
 
-@app.command()
-@with_options(delivery=Delivery)
-def results(*, name: Name, delivery: Delivery, profile: ProfileOption = None) -> None:
-    """Give the results so far, in the order submitted: a row for each case and speed."""
-    with Client.from_profile(profile) as client:
-        batch = client.batches.get(name)
-        delivery.check(bool(batch.evaluation_limit))
-        delivery.deliver(client, batch)
-
-
-@app.command()
-def cancel(name: Name, as_json: JsonOption = False, as_csv: CsvOption = False, profile: ProfileOption = None) -> None:
-    """Cancel the cases that are not done. Results stay, and `retry` takes up the rest."""
-    output_format = chosen_format(as_json, as_csv)
-    with Client.from_profile(profile) as client:
-        _print_batch(client.batches.cancel(name), output_format)
-
-
-@app.command()
-def retry(name: Name, as_json: JsonOption = False, as_csv: CsvOption = False, profile: ProfileOption = None) -> None:
-    """Queue the failed and the cancelled cases again."""
-    output_format = chosen_format(as_json, as_csv)
-    with Client.from_profile(profile) as client:
-        before = client.batches.get(name)
-        _print_batch(client.batches.retry(name), output_format)
-    if not (before.failed_count or before.cancelled_count):
-        tell("note: no case had failed or been cancelled, so nothing changed.")
-
-
-@app.command()
-def delete(name: Name, profile: ProfileOption = None) -> None:
-    """Forget a batch that is done, and its results."""
-    with Client.from_profile(profile) as client:
-        if not (batch := client.batches.get(name)).done:
-            raise InvalidInputError(f"{batch.name} is not done. Cancel it first.")
-        client.batches.delete(name)
-    tell(f"Deleted {batch.name}.")
-
-
-@with_options(header=_header, delivery=Delivery)
-def optimise(
-    *,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study in TOML, with bounds to optimise within.")],
-    header: BatchHeader,
-    timeout: Timeout = None,
-    delivery: Delivery,
-    profile: ProfileOption = None,
-) -> None:
-    """Find the separation, stagger and hull with the least resistance. It is queued on a running system."""
-    source = read_source(file)
-    if source.optimisation is None:
-        raise InvalidInputError(f"{file}: there is no [optimise] table. Add one, or queue it with `batch submit`.")
-    delivery.check(True, [file, *source.hull_files])
-    with Client.from_profile(profile) as client:
-        name = submit(client, source, header).name
-        tell(f"Queued as {name}.")
-        delivery.deliver(client, batch := follow(client, name, timeout))
-    _fail_unless_whole(batch)
-
-
-def _fail_unless_whole(batch: Batch) -> None:
-    if lacking := batch.case_count - batch.succeeded_count:
-        what = "was cancelled" if batch.evaluation_limit else f"has no result for {lacking:,} of its cases"
-        raise DemihullError(f"{batch.name} {what}. To try again: demihull batch retry {batch.name}")
-
-
-def _print_batch(batch: Batch, output_format: Format) -> None:
-    if output_format is Format.JSON:
-        print_json(as_document(batch))
-    elif output_format is Format.CSV:
-        print_csv(_CSV_FIELDS, [as_document(batch)])
-    else:
-        facts = {"Name": batch.name, "Title": batch.title, "Owner": batch.owner, "Submitted": _submitted(batch)}
-        facts |= {"State": state_name(batch.state), "Progress": summary(batch)}
-        print(*aligned([list(fact) for fact in facts.items()], left=(0, 1)), sep="\n")
-
-
-def _submitted(batch: Batch) -> str:
-    return f"{batch.create_time.ToDatetime(UTC).astimezone():%Y-%m-%d %H:%M}"
+app = group("Queue many cases on a running system, and follow them.")
+add_commands(app, batch, _Submitted, "submit", owner="DEMIHULL_OWNER")
+add_commands(app, batch, _Printed, "list", "status")
+add_commands(app, batch, _Awaited, "wait")
+add_commands(app, batch, _Results, "results")
+add_commands(app, batch, _Printed, "cancel", "retry")
+add_commands(app, batch, _OnASystem, "delete")
+optimise = as_command(demihull.optimise, _Awaited, owner="DEMIHULL_OWNER")

@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
+from demihull.reports.text import printable
 from demihull.runtime.settings import Settings, default_data_dir
 from demihull.wording import worded
 from demihull_cli.commands.access import DataDirOption
-from demihull_cli.output import JsonOption, as_typed, print_json, printable, tell
+from demihull_cli.output import JsonOption, as_typed, print_json, tell
 from demihull_cli.session import ProfileOption
 
 _DatabaseOption = Annotated[

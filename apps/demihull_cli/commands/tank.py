@@ -7,6 +7,9 @@ from typing import Annotated
 
 import typer
 
+from demihull.cases.records import RUN_CONDITIONS
+from demihull.cases.vocabulary import naming
+from demihull.reports.documents import as_document
 from demihull.reports.tank import rigs_listing
 from demihull.reports.tank_live import live_csv
 from demihull.runtime.stopping import catching_interrupt
@@ -15,7 +18,7 @@ from demihull.workflows import recording
 from demihull_cli.commands import tank_calibration, tank_runs
 from demihull_cli.commands.up import Host, Listen, Unsafe
 from demihull_cli.option_groups import with_options
-from demihull_cli.output import CsvOption, JsonOption, as_document, chosen_format, print_as, tell
+from demihull_cli.output import CsvOption, JsonOption, chosen_format, print_as, tell
 from demihull_cli.session import ProfileOption
 from demihull_cli.tank import printing
 from demihull_cli.tank.options import RigArgument, Timing, run_conditions
@@ -36,7 +39,7 @@ def record(
 ) -> None:
     """Take the zeros, record one run, and analyse it. A rig with no trigger starts at once."""
     output_format = chosen_format(as_json, as_csv)
-    with connect_rig(rig, profile, records=True) as (gateway, found):
+    with connect_rig(rig, profile, records=True) as (gateway, found), naming(RUN_CONDITIONS):
         run = recording.record(
             gateway, found, conditions, now=timing.now, duration_s=timing.duration, checks_drift=not no_drift_check
         )
@@ -52,7 +55,11 @@ def arm(
     as_json: JsonOption = False,
 ) -> None:
     """Take the zeros, and leave a running gateway waiting for the trigger or for `tank start`."""
-    with connect_rig(rig, profile, lasting=True) as (gateway, found), gateway.hold(found.name) as held:
+    with (
+        connect_rig(rig, profile, lasting=True) as (gateway, found),
+        gateway.hold(found.name) as held,
+        naming(RUN_CONDITIONS),
+    ):
         run = held.arm(conditions, start=timing.now, duration_s=timing.duration)
     printing.print_run(run, chosen_format(as_json, False))
 

@@ -7,22 +7,16 @@ from typing import Annotated
 
 import typer
 
+from demihull.cases.inputs import storable
+from demihull.cases.records import number_list
+from demihull.reports.documents import as_document
 from demihull.reports.tank import calibration_blocks, calibrations_listing, calibrations_sheet
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
+from demihull.runtime.notice_messages import notices_of
 from demihull.v1.acquisition_pb2 import Calibration, CalibrationPoint
 from demihull.workflows.calibrating import channel_of, is_poor, read_points
 from demihull.workflows.recording import await_analysis
-from demihull_cli.analysis.options import number_list
-from demihull_cli.output import (
-    CsvOption,
-    JsonOption,
-    as_document,
-    chosen_format,
-    print_as,
-    storable,
-    tell,
-    tell_notices,
-)
+from demihull_cli.output import CsvOption, JsonOption, chosen_format, print_as, tell, tell_notices
 from demihull_cli.session import ProfileOption
 from demihull_cli.tank import guidance, printing
 from demihull_cli.tank.options import RigArgument, RunArgument
@@ -53,7 +47,7 @@ def calibrate(
         raise InvalidInputError("--loads and --points each give the loads. Give one of them.")
     if len(note) > 200:
         raise InvalidInputError(f"--note has {len(note)} characters, and the limit is 200. Shorten it.")
-    planned = number_list(loads, "--loads")
+    planned = [] if loads is None else number_list(loads, "--loads")
     if planned and len(set(planned)) <= degree:
         raise InvalidInputError(f"A fit of degree {degree} needs {degree + 1} different --loads. Give more.")
     with connect_rig(rig, profile) as (gateway, found):
@@ -79,7 +73,7 @@ def calibrate(
         is_refused = is_poor(fitted := fit(taken)) and not (accept_poor_fit or dry_run)
         if not (is_refused or dry_run):
             fitted = fit(taken, store=True)
-    tell_notices("warning", fitted.warnings)
+    tell_notices("warning", notices_of(fitted.warnings))
     print_as(chosen_format(as_json, False), as_document(fitted), calibration_blocks(fitted))
     if is_refused:
         raise InvalidInputError("The fit is poor, so it was not stored. Measure again, or give --accept-poor-fit.")

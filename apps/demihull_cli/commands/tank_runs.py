@@ -11,7 +11,7 @@ from demihull._rpc.acquisition import FORMAT_OF_SUFFIX
 from demihull.files import check_output, write_output
 from demihull.reports.tank import run_document, runs_listing, runs_sheet
 from demihull.runtime.errors import InvalidInputError
-from demihull.workflows.recording import await_analysis
+from demihull.workflows.recording import await_analysis, warnings_of
 from demihull.workflows.wake_survey import gathered_wake_table
 from demihull_cli.output import CsvOption, JsonOption, chosen_format, print_as, tell, tell_notices
 from demihull_cli.session import ProfileOption
@@ -59,7 +59,7 @@ def export(
     check_output(file)
     with connect_gateway(profile) as gateway:
         write_output(file, gateway.export_run(run, file_format, raw=raw))
-        tell_notices("warning", gateway.get_run(run).warnings)
+        tell_notices("warning", warnings_of(gateway.get_run(run)))
     tell(f"Wrote {file}.")
 
 

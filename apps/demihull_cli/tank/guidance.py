@@ -6,11 +6,12 @@ import sys
 from collections.abc import Callable, Sequence
 
 from demihull.reports.tank import calibration_blocks
-from demihull.reports.text import lines_of
+from demihull.reports.text import lines_of, printable
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
+from demihull.runtime.notice_messages import notices_of
 from demihull.v1.acquisition_pb2 import Calibration, CalibrationPoint, RigChannel
 from demihull.workflows.calibrating import is_poor
-from demihull_cli.output import as_typed, printable, tell, tell_notices
+from demihull_cli.output import as_typed, tell, tell_notices
 
 Measure = Callable[[float], CalibrationPoint]
 Fit = Callable[[Sequence[CalibrationPoint]], Calibration]
@@ -57,7 +58,7 @@ def _is_content(calibration: Calibration, accepts_poor: bool) -> bool:
         return True
     for line in lines_of(calibration_blocks(calibration), as_typed):
         tell(line)
-    tell_notices("warning", calibration.warnings)
+    tell_notices("warning", notices_of(calibration.warnings))
     if is_poor(calibration) and not accepts_poor:
         return False
     return (_ask("Finish with this fit? [y/n] ") or "").lower() in ("y", "yes")

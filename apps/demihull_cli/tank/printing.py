@@ -4,10 +4,11 @@ import sys
 from collections.abc import Collection, Iterable
 
 from demihull.reports import tank
+from demihull.reports.documents import as_document
 from demihull.reports.tank_live import Board
 from demihull.v1.acquisition_pb2 import LiveUpdate, Rig, TankRun
 from demihull.workflows.recording import notify_of
-from demihull_cli.output import Format, as_document, print_as
+from demihull_cli.output import Format, print_as
 
 _FRAME_S, _PLAIN_FRAME_S = 0.2, 1.0
 

@@ -1,20 +1,16 @@
 """Batches and optimisations: the list, each one's progress and results, and the form that queues one."""
 
-import json
 from collections import deque
-from collections.abc import Iterable
-from pathlib import Path
 
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from demihull.client import Client
+from demihull.cases.batches.parameters import with_keys
 from demihull.runtime.errors import DemihullError, FailedPreconditionError, NotFoundError
-from demihull.tables import csv_text, xlsx_bytes
+from demihull.sessions import Session
 from demihull.v1 import batch_pb2 as pb
 from demihull.v1.batch_pb2_grpc import BatchServiceStub
-from demihull_cli.batches import optimum, results
-from demihull_cli.output import as_document
+from demihull.workflows.batches.results import outcome_of
 from demihull_console import result_views
 from demihull_console.downloads import send_download, send_report
 from demihull_console.uploads import receiving
@@ -73,7 +69,7 @@ def batch(name: str) -> str:
     except DemihullError as error:
         if not found.failed_count:
             raise
-        search, problem = None, optimum.with_keys(error.message)
+        search, problem = None, with_keys(error.template)
     return render_template("batch_search.html", batch=found, notes=notes, search=search, problem=problem)
 
 
@@ -103,11 +99,14 @@ def retry(name: str) -> ResponseReturnValue:
 def download(name: str, suffix: str) -> Response:
     client = visit().system.client()
     found = client.batches.get(name)
+    session = Session(lambda: client)
     if suffix == "html":
-        return send_report(lambda path: _write_report(path, client, found))
+        if not found.succeeded_count:
+            raise FailedPreconditionError("There is no result to report yet. Wait for one or, after a cancel, retry.")
+        return send_report(lambda: outcome_of(found, session)._html())
     # Whoever opens the file later should know that cases are missing.
     title = (found.title[:60] or name) + ("" if found.state == pb.Batch.STATE_SUCCEEDED else "-incomplete")
-    return send_download(title, suffix, lambda: _table(client, found, suffix))
+    return send_download(title, suffix, lambda: outcome_of(found, session)._file(f".{suffix}"))
 
 
 def _cases(
@@ -118,33 +117,6 @@ def _cases(
     wanted = pb.ListCaseResultsRequest(name=name, page_size=_PAGE_SIZE, page_token=token, state=state)
     with solver.call() as options:
         return BatchServiceStub(solver.channel).ListCaseResults(wanted, **options)
-
-
-def _table(client: Client, batch: pb.Batch, suffix: str) -> Iterable[bytes]:
-    if batch.evaluation_limit:
-        search = client.batches.optimisation(batch.name)
-        if suffix == "json":
-            return [json.dumps(as_document(batch) | as_document(search), indent=2).encode()]
-        history = optimum.history_table(search)
-        return [xlsx_bytes(*history) if suffix == "xlsx" else csv_text(*history).encode()]
-    cases = client.batches.results(batch.name)
-    if suffix == "xlsx":
-        return [results.as_xlsx(batch, cases)]
-    return map(str.encode, (results.as_csv if suffix == "csv" else results.as_json)(batch, cases))
-
-
-def _write_report(path: Path, client: Client, batch: pb.Batch) -> None:
-    # Plotly takes a while to import, and the console should be quick to restart.
-    from demihull_cli.reports.batch import write_batch_report
-    from demihull_cli.reports.optimisation import write_optimisation_report
-
-    if not batch.succeeded_count:
-        raise FailedPreconditionError("There is no result to report yet. Wait for one or, after a cancel, retry.")
-    if batch.evaluation_limit:
-        write_optimisation_report(path, client, batch, client.batches.optimisation(batch.name))
-    else:
-        remarks = results.Remarks()
-        write_batch_report(path, batch, remarks.noting(client.batches.results(batch.name)), remarks)
 
 
 def _back_to(name: str) -> ResponseReturnValue:

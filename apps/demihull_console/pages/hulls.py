@@ -1,18 +1,19 @@
 """The stored hulls, and the form that adds one."""
 
+import os
 from typing import Any
 
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from demihull.cases.hulls import IMPORT, alone, check_alias, import_options
+from demihull.reports.hulls.page import hull_page
+from demihull.reports.hulls.tables import hydrostatics_groups, separation_of
 from demihull.runtime.errors import AlreadyExistsError, InvalidInputError
-from demihull.v1.common_pb2 import Placement
-from demihull.v1.geometry_pb2 import ImportHullResponse, ImportOptions, ListHullsRequest
+from demihull.runtime.notice_messages import notices_of
+from demihull.v1.geometry_pb2 import ImportOptions, ListHullsRequest
 from demihull.v1.geometry_pb2_grpc import GeometryServiceStub
-from demihull_cli.batches.parameters import in_our_names
-from demihull_cli.case_file import IMPORT_KEYS
-from demihull_cli.hull_facts import hydrostatics_groups, separation_of
-from demihull_cli.hull_options import check_alias, import_options
+from demihull.wording import named
 from demihull_console.downloads import send_report
 from demihull_console.system import UPLOAD_TIMEOUT_S
 from demihull_console.uploads import receiving
@@ -32,7 +33,7 @@ def listing() -> str:
 @pages.get("/new")
 def form() -> str:
     visit().require("GeometryService/ImportHull", "upload a hull")
-    return render_template("new_hull.html", limits=receiving, loaded=None)
+    return render_template("new_hull.html", limits=receiving, inputs=IMPORT, loaded=None)
 
 
 @pages.post("/new")
@@ -44,7 +45,7 @@ def upload() -> ResponseReturnValue:
         try:
             loaded = geometry.import_hull(path, _options())
         except InvalidInputError as error:
-            raise InvalidInputError(in_our_names(error).replace(f"{path.parent}/", "")) from None
+            raise error.reworded(error.template.replace(f"{path.parent}{os.sep}", "")) from None
     if alias and len(loaded.hulls) == 1:
         try:
             loaded.hulls[0].CopyFrom(geometry.name_hull(loaded.hulls[0].name, alias))
@@ -53,7 +54,9 @@ def upload() -> ResponseReturnValue:
     if len(loaded.placements) > 1:
         # Only the file knew how they lie, so that is told now.
         separation = separation_of(loaded.placements)
-        return render_template("new_hull.html", limits=receiving, loaded=loaded, separation=separation, alias=alias)
+        return render_template(
+            "new_hull.html", limits=receiving, inputs=IMPORT, loaded=loaded, separation=separation, alias=alias
+        )
     return redirect(url_for(".hull", name=loaded.hulls[0].name.removeprefix("hulls/")), 303)
 
 
@@ -65,24 +68,19 @@ def hull(name: str) -> str:
 
 @pages.get("/<name>/lines.html")
 def download(name: str) -> Response:
-    from demihull_cli.reports.hull import write_hull_page
-
-    geometry = visit().system.client().geometry
-    found = geometry.get_hull(f"hulls/{name}")
-    loaded = ImportHullResponse(hulls=[found], placements=[Placement(hull=found.name)])
-    return send_report(
-        lambda path: write_hull_page(
-            path, loaded=loaded, lines=[geometry.get_lines(found.name)], meshes=[geometry.get_mesh(found.name)]
-        )
-    )
+    client = visit().system.client()
+    found = client.geometry.get_hull(f"hulls/{name}")
+    return send_report(lambda: hull_page(client, alone(found)).html(notices_of(found.warnings)))
 
 
 def _options() -> ImportOptions:
     given: dict[str, Any] = {}
-    for name, kind in IMPORT_KEYS.items():
+    for name, each in IMPORT.items():
         if text := receiving.text_field(name, 40):
             try:
-                given[name] = kind(text)
+                given[name] = each.kind(text)
             except ValueError:
-                raise InvalidInputError(f"`{name}` is {text!r}. Give a number, with a point for decimals.") from None
-    return import_options(**given)
+                raise InvalidInputError(
+                    f"{named(name)} is {text!r}. Give a number, with a point for decimals."
+                ) from None
+    return import_options(given)

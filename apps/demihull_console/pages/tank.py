@@ -3,10 +3,10 @@
 from flask import Blueprint, Response, render_template, request
 
 from demihull._rpc.acquisition import FORMAT_OF_SUFFIX, AcquisitionClient
+from demihull.reports.rounding import decimals_for
 from demihull.runtime.errors import NotFoundError
 from demihull.v1.acquisition_pb2 import ListRunsRequest
 from demihull.v1.acquisition_pb2_grpc import AcquisitionServiceStub
-from demihull_cli.hull_facts import decimals_for
 from demihull_console.downloads import send_download
 from demihull_console.live import Trace, feed_of
 from demihull_console.system import PAGE_TIMEOUT_S, UPLOAD_TIMEOUT_S

@@ -4,8 +4,8 @@ import posixpath
 import unicodedata
 from pathlib import Path
 
+from demihull.cases.hulls import could_name_a_hull
 from demihull.runtime.errors import InvalidInputError
-from demihull_cli.hull_options import could_name_a_hull
 
 
 def own_name(path: str) -> str:

@@ -10,6 +10,7 @@ from flask import request
 from werkzeug.datastructures import FileStorage
 
 from demihull.runtime.errors import InvalidInputError, ResourceExhaustedError
+from demihull.wording import named
 from demihull_console.uploads.naming import own_name
 
 MOST_BYTES = 256 * 2**20
@@ -46,7 +47,7 @@ def received(field: str, others: str) -> Iterator[Path]:
 def text_field(name: str, longest: int) -> str:
     text = request.form.get(name, "").strip()
     if len(text) > longest or not text.isprintable():
-        raise InvalidInputError(f"`{name}` must be printable text of up to {longest} characters. Change it.")
+        raise InvalidInputError(f"{named(name)} must be printable text of up to {longest} characters. Change it.")
     return text
 
 

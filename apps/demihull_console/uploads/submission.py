@@ -16,6 +16,7 @@ from google.rpc import code_pb2, status_pb2
 from demihull.runtime import logs
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.status import from_status
+from demihull.wording import command
 from demihull_console.system import UPLOAD_TIMEOUT_S, System
 
 _MOST_LINES = 100
@@ -31,7 +32,7 @@ class Submission:
 
 
 def submit_upload(system: System, path: Path, *, owner: str, title: str, check_only: bool) -> Submission:
-    """An error has a note for each bad case."""
+    """An error has a detail for each bad case."""
     order = {"path": str(path), "owner": owner, "title": title, "check_only": check_only}
     order |= {"settings": asdict(system.settings), "token": system.credentials.token}
     ca_file = system.credentials.ca_file and str(Path(system.credentials.ca_file).absolute())
@@ -49,24 +50,18 @@ def submit_upload(system: System, path: Path, *, owner: str, title: str, check_o
             )
         except subprocess.TimeoutExpired:
             raise InvalidInputError(
-                f"{path.name} was not checked in {UPLOAD_TIMEOUT_S:g} s. Split it, or use `demihull batch submit`."
+                f"{path.name} was not checked in {UPLOAD_TIMEOUT_S:g} s. Split it, or use {command('batch submit')}."
             ) from None
     if done.returncode:
         raise RuntimeError(f"The submitter ended with status {done.returncode}: {done.stderr[-4000:]}")
 
     def for_the_user(text: str) -> str:
-        text = text.replace(f"{path.parent}{os.sep}", "").replace("as listed above", "as listed below")
+        text = text.replace(f"{path.parent}{os.sep}", "")
         return text.replace("no such file or stored hull", "no such uploaded file or stored hull")[:_LONGEST_LINE]
 
-    answer, lines = json.loads(done.stdout), list(dict.fromkeys(done.stderr.splitlines()))
-    notes = [for_the_user(line.removeprefix("note: ")) for line in lines if line.startswith("note: ")]
-    if "code" not in answer:
-        return Submission(answer["name"], answer["case_count"], notes[:_MOST_LINES])
-    code = code_pb2.Code.Value(answer["code"])
-    error = from_status(status_pb2.Status(code=code, message=for_the_user(answer["message"])))
-    problems = [line for line in lines if not line.startswith("note: ")]
-    for line in problems[:_MOST_LINES]:
-        error.add_note(for_the_user(line))
-    if len(problems) > _MOST_LINES:
-        error.add_note(f"And {len(problems) - _MOST_LINES:,} more.")
-    raise error
+    if "code" not in (answer := json.loads(done.stdout)):
+        return Submission(answer["name"], answer["case_count"], list(map(for_the_user, answer["notes"][:_MOST_LINES])))
+    details, status = answer["details"], status_pb2.Status(code=code_pb2.Code.Value(answer["code"]))
+    more = [f"And {len(details) - _MOST_LINES:,} more."] * (len(details) > _MOST_LINES)
+    error = from_status(status).reworded(for_the_user(answer["template"]))
+    raise error.with_details([*map(for_the_user, details[:_MOST_LINES]), *more])

@@ -5,12 +5,15 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+from demihull.cases import case_file
+from demihull.cases.batches.parameters import with_keys
+from demihull.notices import listening
 from demihull.runtime import logs
 from demihull.runtime.errors import DemihullError
 from demihull.runtime.settings import Settings
+from demihull.sessions import Session
 from demihull.v1.batch_pb2 import BatchHeader
-from demihull_cli import case_file
-from demihull_cli.batches.submitting import read_source, submit
+from demihull.workflows.batches.submitting import read_source, submit
 from demihull_console.system import UPLOAD_TIMEOUT_S, System
 from demihull_console.uploads.naming import UploadedFiles
 
@@ -20,13 +23,20 @@ def main() -> None:
     path = Path(order["path"])
     logs.request_id.set(order["request_id"])
     case_file.file_finder.set(UploadedFiles(path.parent).find)
-    with closing(System(Settings(**order["settings"]), order["token"])) as system:
+    notes: list[str] = []
+    answer: dict[str, object]
+    with (
+        closing(System(Settings(**order["settings"]), order["token"])) as system,
+        listening(lambda _, notice: notes.append(with_keys(notice.template))),
+    ):
         try:
+            session = Session(lambda: system.client(UPLOAD_TIMEOUT_S))
             header = BatchHeader(owner=order["owner"], title=order["title"])
-            batch = submit(system.client(UPLOAD_TIMEOUT_S), read_source(path), header, check_only=order["check_only"])
-            print(json.dumps({"name": batch.name, "case_count": batch.case_count}))
+            batch = submit(session, read_source(path), header, check_only=order["check_only"])
+            answer = {"name": batch.name, "case_count": batch.case_count, "notes": list(dict.fromkeys(notes))}
         except DemihullError as error:
-            print(json.dumps({"code": error.code, "message": error.message}))
+            answer = {"code": error.code, "template": error.template, "details": error.details}
+    json.dump(answer, sys.stdout)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ def test_the_page_draws_the_wigley_hull_offline_with_its_name_as_text(demihull, 
 
     assert page.text_content("h1") == source.name
     assert page.locator("body img[src=x], body b").count() == 0
-    told = [line.split(": ", 1)[1] for line in shown.stderr.splitlines()]
+    told = [line.split(": ", 1)[1].replace("--", "") for line in shown.stderr.splitlines()]
     assert told
     assert sorted(page.locator("#understood li, #warnings li").all_text_contents()) == sorted(told)
     assert page.text_content(".hydrostatics tr:has-text('Waterline length') td") == "20.00"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from demihull.client import Placement, Water, catamaran
-from demihull_cli.reports.prediction import MOST_ROWS, write_prediction_report
+from demihull.reports.resistance.page import MOST_ROWS, prediction_page
 from demihull_cli.session import connect
 from tests.browser import PHONE, axis_titles, resize, scrolls_sideways, traces
 from tests.cli.wigley_files import BEAM, HOSTILE, LENGTH, write_wigley
@@ -30,7 +30,7 @@ def report(client, open_page, tmp_path):
         names = dict.fromkeys(place.hull for place in prediction.message.placements)
         hulls = [(client.geometry.get_hull(name), client.geometry.get_lines(name)) for name in names]
         path = tmp_path / "report.html"
-        write_prediction_report(path, title=text, prediction=prediction, hulls=hulls, inputs=[("File", text)])
+        path.write_bytes(prediction_page(text, prediction, hulls, [("File", text)]).html(prediction.warnings))
         return open_page(path)
 
     return open_report

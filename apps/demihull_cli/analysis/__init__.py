@@ -1,1 +1,0 @@
-"""What the `demihull analyse` commands share: their options, and how they print."""

@@ -1,1 +1,0 @@
-"""What `power`, `series` and `compare` share."""

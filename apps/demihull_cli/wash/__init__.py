@@ -1,1 +1,0 @@
-"""What `demihull wash`, `route` and `bulbs` read, print and draw."""

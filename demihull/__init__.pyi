@@ -1,0 +1,37 @@
+from . import analyse as analyse
+from . import batch as batch
+from . import hull as hull
+from . import series as series
+from .notices import Notice as Notice
+from .runtime.errors import DemihullError as DemihullError
+from .runtime.errors import InvalidInputError as InvalidInputError
+from .runtime.errors import NotFoundError as NotFoundError
+from .runtime.errors import UnavailableError as UnavailableError
+from .sessions import Session as Session
+from .sessions import connect as connect
+from .workflows.analysis.results import Analysis as Analysis
+from .workflows.batches.queueing import optimise as optimise
+from .workflows.batches.results import Batch as Batch
+from .workflows.batches.results import BatchResults as BatchResults
+from .workflows.batches.results import Optimum as Optimum
+from .workflows.bulbs import BulbComparison as BulbComparison
+from .workflows.bulbs import bulbs as bulbs
+from .workflows.compare import Comparison as Comparison
+from .workflows.compare import compare as compare
+from .workflows.hull_results import Hull as Hull
+from .workflows.hull_results import Hydrostatics as Hydrostatics
+from .workflows.hulls import hull_from_mesh as hull_from_mesh
+from .workflows.hulls import hull_from_offsets as hull_from_offsets
+from .workflows.hulls import read_hull as read_hull
+from .workflows.power import PowerCurve as PowerCurve
+from .workflows.power import power as power
+from .workflows.predict import Prediction as Prediction
+from .workflows.predict import predict as predict
+from .workflows.result import Result as Result
+from .workflows.route import RouteCheck as RouteCheck
+from .workflows.route import route as route
+from .workflows.series import Estimate as Estimate
+from .workflows.wash import wash as wash
+from .workflows.wash_result import Wash as Wash
+
+__version__: str

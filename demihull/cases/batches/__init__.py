@@ -1,0 +1,1 @@
+"""Tables of cases, and studies. See docs/guides/batches.md."""

@@ -1,0 +1,97 @@
+"""The forms that an input's value takes. Python's values are turned into what an option or a file would hold."""
+
+import operator
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Form:
+    kind: Any
+    """The type of the value in a file, a cell or an option."""
+    types: str
+    """What Python may give, for docstrings and refusals."""
+    convert: Callable[[Any], Any] = os.fspath
+    """Raises TypeError or ValueError."""
+
+
+def _floats(value: Any) -> Any:
+    if (array := np.asarray(value)).dtype.kind not in "iuf" or array.ndim > 1 or not array.size:
+        raise TypeError
+    return array.astype(float).ravel()
+
+
+def _number(value: Any) -> float:
+    (number,) = _floats(float(value) if type(value) is int else value).tolist()
+    return float(number)
+
+
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError
+    return bool(value)
+
+
+def _amount(value: Any) -> str:
+    return value if isinstance(value, str) else repr(_number(value)).removesuffix(".0")
+
+
+def _items(value: Any) -> list[str]:
+    return [_amount(each) for each in (value if np.iterable(value) and not isinstance(value, str) else [value])]
+
+
+def _listed(value: Any) -> str:
+    return ",".join(_items(value))
+
+
+def _span(value: Any) -> str:
+    return ":".join(_items(value))
+
+
+def _range(value: Any) -> str:
+    if isinstance(value, str | tuple) or len(points := _floats(value)) == 1:
+        return _span(value)
+    step = (points[-1] - points[0]) / (len(points) - 1)
+    if not np.allclose(np.diff(points), step, rtol=1e-6, atol=0):
+        raise ValueError
+    return _span((points[0], points[-1], step))
+
+
+def _pairs(value: Any) -> list[str]:
+    return [f"{key}={_listed(each)}" for key, each in value.items()] if isinstance(value, Mapping) else _items(value)
+
+
+def _name(value: Any) -> str:
+    """Of a file, or of a stored result."""
+    return str(os.fspath(value if isinstance(value, str | os.PathLike) else getattr(value, "name", value)))
+
+
+def _names(value: Any) -> str | list[str]:
+    return [_name(each) for each in value] if np.iterable(value) and not isinstance(value, str) else _name(value)
+
+
+Number = Annotated[float | None, Form(float, "float", _number)]
+Count = Annotated[int | None, Form(int, "int", operator.index)]
+Switch = Annotated[bool, Form(bool, "bool", _switch)]
+Text = Annotated[str | None, Form(str, "str")]
+File = Annotated[PathLike | None, Form(Path, "path", Path)]
+TextOrFile = Annotated[PathLike | None, Form(str, "str or path")]
+Amount = Annotated[float | str | None, Form(str, "float or str", _amount)]
+"""A number in SI units, or text with a unit."""
+Numbers = Annotated[ArrayLike | None, Form(str, "float, array or str", _listed)]
+Several = Annotated[ArrayLike | None, Form(list[str], "one value or a list", _items)]
+"""An option that may be repeated."""
+Span = Annotated[tuple[float, float] | str | None, Form(str, "(from, to) or str", _span)]
+Range = Annotated[ArrayLike | None, Form(str, "(first, last, step), evenly spaced array or str", _range)]
+Pairs = Annotated[Mapping[str, Any] | Sequence[str] | None, Form(list[str], "dict", _pairs)]
+Name = Annotated[Any, Form(str, "str, path or result", _name)]
+Names = Annotated[Any, Form(list[str], "str, path or result, or a list of them", _names)]
+"""One stays a string, and any number become a list."""

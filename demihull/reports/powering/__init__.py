@@ -1,0 +1,1 @@
+"""Power curves, series estimates and comparisons of methods."""

@@ -1,0 +1,1 @@
+"""Wash, routes and bulbs."""

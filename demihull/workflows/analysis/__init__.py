@@ -1,0 +1,1 @@
+"""The analyses of a towing tank's records."""
