@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from demihull.arrays import Floats
+from demihull.arrays import Booleans, Floats, Integers
 from demihull.hydro.constants import GRAVITY
 from demihull.hydro.dispersion import DEEP_KH
 from demihull.runtime.errors import InvalidInputError
@@ -34,6 +34,32 @@ class Wave:
         return self.crest - self.trough
 
 
+@dataclass(frozen=True, eq=False)
+class WaveTrain:
+    """A record's up-crossing and down-crossing waves in the order of arrival, as an array for each field of a Wave."""
+
+    start: Floats
+    period: Floats
+    crest: Floats
+    trough: Floats
+    upward: Booleans
+
+    @property
+    def height(self) -> Floats:
+        return self.crest - self.trough
+
+    @property
+    def highest(self) -> Wave | None:
+        """An up-crossing wave wins a tie."""
+        if not len(self.start):
+            return None
+        ties = np.flatnonzero(self.height == self.height.max())
+        return self.waves(ties[[self.upward[ties].argmax()]])[0]
+
+    def waves(self, chosen: Booleans | Integers) -> tuple[Wave, ...]:
+        return tuple(map(Wave, *(each[chosen].tolist() for each in (self.start, self.period, self.crest, self.trough))))
+
+
 @dataclass(frozen=True)
 class WashMeasures:
     waves: tuple[Wave, ...]
@@ -48,9 +74,7 @@ class WashMeasures:
     """[m], negative."""
 
 
-def zero_crossing_waves(
-    time: ArrayLike, elevation: ArrayLike, *, upward: bool = True, noise: float = 0.0
-) -> tuple[Wave, ...]:
+def wave_train(time: ArrayLike, elevation: ArrayLike, *, noise: float = 0.0) -> WaveTrain:
     """The whole waves of a record of elevation [m] above still water, at rising times [s].
 
     A crossing counts once the surface has left a dead band: 2 % of the greatest excursion, or four times the `noise`
@@ -61,31 +85,36 @@ def zero_crossing_waves(
         raise InvalidInputError("A wave record needs one finite elevation at each time, and times that rise.")
     outside = np.flatnonzero(np.abs(z) > max(_DEAD_BAND * np.abs(z).max(initial=0.0), 4 * noise))
     if len(outside) == 0:
-        return ()
-    lobes = np.split(outside, np.flatnonzero(np.diff(z[outside] > 0)) + 1)
-    peaks = [_peak(t, z, int(lobe[np.argmax(np.abs(z[lobe]))])) for lobe in lobes]
-    crossings = [
-        _leaves_still_water(t, z, int(outside[0])),
-        *(_crossing(t, z, int(lobes[i][-1]), int(lobes[i + 1][0])) for i in range(len(lobes) - 1)),
-        -_leaves_still_water(-t[::-1], z[::-1], len(t) - 1 - int(outside[-1])),
-    ]
-    return tuple(
-        Wave(crossings[i], crossings[i + 2] - crossings[i], max(peaks[i : i + 2]), min(peaks[i : i + 2]))
-        for i in range(len(lobes) - 1)
-        if (peaks[i] > 0) == upward and not math.isnan(crossings[i + 2] - crossings[i])
-    )
+        return WaveTrain(t[:0], t[:0], t[:0], t[:0], t[:0] > 0)
+    # A lobe is a run of the samples outside the dead band that lie on one side of it.
+    turns = np.flatnonzero(np.diff(z[outside] > 0)) + 1
+    peaks = _peaks(t, z, outside[_greatest_of_runs(np.abs(z[outside]), np.append(0, turns))])
+    first = _leaves_still_water(t, z, int(outside[0]))
+    last = -_leaves_still_water(-t[::-1], z[::-1], len(t) - 1 - int(outside[-1]))
+    crossings = np.concatenate([[first], _crossings(t, z, outside[turns - 1], outside[turns]), [last]])
+    periods = crossings[2:] - crossings[:-2]
+    whole = np.flatnonzero(~np.isnan(periods))
+    one, other = peaks[whole], peaks[whole + 1]
+    return WaveTrain(crossings[whole], periods[whole], np.maximum(one, other), np.minimum(one, other), one > 0)
+
+
+def zero_crossing_waves(
+    time: ArrayLike, elevation: ArrayLike, *, upward: bool = True, noise: float = 0.0
+) -> tuple[Wave, ...]:
+    """Those of `wave_train` that begin with a crossing in one direction."""
+    train = wave_train(time, elevation, noise=noise)
+    return train.waves(train.upward == upward)
 
 
 def measure_wash(time: ArrayLike, elevation: ArrayLike, *, noise: float = 0.0) -> WashMeasures | None:
-    """The measures of a record at a fixed probe, or None if it holds no whole wave. See `zero_crossing_waves`."""
-    rising = zero_crossing_waves(time, elevation, noise=noise)
-    every = rising + zero_crossing_waves(time, elevation, upward=False, noise=noise)
-    if not every:
+    """The measures of a record at a fixed probe, or None if it holds no whole wave. See `wave_train`."""
+    train = wave_train(time, elevation, noise=noise)
+    if (highest := train.highest) is None:
         return None
-    highest = max(every, key=lambda wave: wave.height)
+    rising = train.waves(train.upward)
     leading = next((wave for wave in rising if wave.height >= _LEADING_SHARE * highest.height), highest)
-    crest = max(float(np.max(elevation)), *(wave.crest for wave in every))
-    trough = min(float(np.min(elevation)), *(wave.trough for wave in every))
+    crest = max(float(np.max(elevation)), float(train.crest.max()))
+    trough = min(float(np.min(elevation)), float(train.trough.min()))
     return WashMeasures(rising, highest, leading, crest, trough)
 
 
@@ -98,15 +127,19 @@ def record_of_cut(x: ArrayLike, elevation: ArrayLike, speed: float) -> tuple[Flo
 
 def wavelength(period: float, water_depth: float = math.inf) -> float:
     """[m] of a linear wave of this period [s]."""
-    deep = (2 * math.pi / period) ** 2 / GRAVITY
-    if deep * water_depth >= DEEP_KH:
-        return 2 * math.pi / deep
-    # Newton's method on kh·tanh kh, from Eckart's estimate, which is within 5 %.
-    target = deep * water_depth
-    kh = target / math.sqrt(math.tanh(target))
-    for _ in range(6):
-        kh -= (kh * math.tanh(kh) - target) / (math.tanh(kh) + kh / math.cosh(kh) ** 2)
-    return 2 * math.pi * water_depth / kh
+    return float(wavelengths(period, water_depth))
+
+
+def wavelengths(periods: ArrayLike, water_depth: float = math.inf) -> Floats:
+    """[m] of linear waves of these periods [s]."""
+    deep = (2 * np.pi / np.asarray(periods, dtype=np.float64)) ** 2 / GRAVITY
+    # Newton's method on kh·tanh kh, from Eckart's estimate, which is within 5 %. Each step doubles the digits.
+    target = np.minimum(deep * water_depth, DEEP_KH)
+    kh = target / np.sqrt(np.tanh(target))
+    for _ in range(4):
+        tanh = np.tanh(kh)
+        kh = kh - (kh * tanh - target) / (tanh + kh * (1 - tanh**2))
+    return np.asarray(2 * np.pi / deep * np.tanh(kh))
 
 
 def energy_per_crest_length(height: float, period: float, density: float, water_depth: float = math.inf) -> float:
@@ -131,23 +164,31 @@ def decay_exponent(distances: ArrayLike, heights: ArrayLike) -> float | None:
     return float(np.polyfit(np.log(y[usable]), np.log(height[usable]), 1)[0])
 
 
-def _peak(t: Floats, z: Floats, at: int) -> float:
-    """The top of the parabola through a lobe's extreme sample and its neighbours."""
-    if not 0 < at < len(t) - 1:
-        return float(z[at])
+def _greatest_of_runs(values: Floats, starts: Integers) -> Integers:
+    """Where each run of values first has its greatest."""
+    greatest = np.repeat(np.maximum.reduceat(values, starts), np.append(starts[1:], len(values)) - starts)
+    places = np.flatnonzero(values == greatest)
+    return places[places.searchsorted(starts)]
+
+
+def _peaks(t: Floats, z: Floats, extremes: Integers) -> Floats:
+    """The top of the parabola through each lobe's extreme sample and its neighbours."""
+    peaks, inner = z[extremes], (extremes > 0) & (extremes < len(t) - 1)
+    at = extremes[inner]
     before, after = t[at] - t[at - 1], t[at + 1] - t[at]
     rise, fall = (z[at] - z[at - 1]) / before, (z[at + 1] - z[at]) / after
-    # With very uneven steps a parabola overshoots.
-    if rise == fall or max(before, after) > 3 * min(before, after):
-        return float(z[at])
     curvature = (fall - rise) / (before + after)
-    return float(z[at] - (rise + curvature * before) ** 2 / (4 * curvature))
+    # With very uneven steps a parabola overshoots.
+    fits = (rise != fall) & (np.maximum(before, after) <= 3 * np.minimum(before, after))
+    peaks[inner] -= np.divide((rise + curvature * before) ** 2, 4 * curvature, out=np.zeros(len(at)), where=fits)
+    return peaks
 
 
-def _crossing(t: Floats, z: Floats, last: int, first: int) -> float:
+def _crossings(t: Floats, z: Floats, lasts: Integers, firsts: Integers) -> Floats:
     """When the surface crosses zero between two lobes: the middle of its first and last crossings, if it dithers."""
-    steps = last + np.flatnonzero(np.diff(z[last : first + 1] > 0))[[0, -1]]
-    return float(np.mean(t[steps] - z[steps] * (t[steps + 1] - t[steps]) / (z[steps + 1] - z[steps])))
+    steps = np.flatnonzero(np.diff(z > 0))
+    times = t[steps] - z[steps] * (t[steps + 1] - t[steps]) / (z[steps + 1] - z[steps])
+    return np.asarray((times[steps.searchsorted(lasts)] + times[steps.searchsorted(firsts) - 1]) / 2)
 
 
 def _leaves_still_water(t: Floats, z: Floats, first: int) -> float:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from demihull.hydro.wash_measures import Wave
+from demihull.hydro.wash_measures import WaveTrain
 from demihull_solver.wash import routes
 from demihull_solver.wash.criteria import DANISH, WSF, Check, Criterion, checks, shoaling_factor
 from demihull_solver.wash.routes import Assessment, Verdict
@@ -11,8 +11,9 @@ from tests.closed_forms import GRAVITY
 from tests.solver.wash.wakes import CATAMARAN, LOPSIDED, wake_of
 
 
-def wave(height, period):
-    return Wave(0.0, period, height / 2, -height / 2)
+def train(heights, periods):
+    heights, periods = np.array(heights), np.array(periods)
+    return WaveTrain(periods.cumsum(), periods, heights / 2, -heights / 2, heights > 0)
 
 
 def test_shoaling_agrees_with_greens_law_and_with_its_known_least_value():
@@ -24,7 +25,7 @@ def test_shoaling_agrees_with_greens_law_and_with_its_known_least_value():
 
 
 def test_the_danish_rule_is_broken_by_a_low_long_wave_and_not_by_a_higher_short_one():
-    waves = [wave(0.55, 2.0), wave(0.3, 18.0)]
+    waves = train([0.55, 0.3], [2.0, 18.0])
     (check,) = checks(DANISH, waves, 500.0, 3.0, 1025.0)
     assert (check.value, check.limit, check.period, check.margin) == pytest.approx((0.3, 0.25, 18.0, -0.2))
     (from_deeper,) = checks(DANISH, waves, 500.0, 12.0, 1025.0)
@@ -33,7 +34,7 @@ def test_the_danish_rule_is_broken_by_a_low_long_wave_and_not_by_a_higher_short_
 
 
 def test_the_washington_limits_are_on_the_height_and_energy_of_the_highest_wave():
-    height, energy = checks(WSF, [wave(0.1, 20.0), wave(0.21, 6.0)], 300.0, math.inf, 1025.0)
+    height, energy = checks(WSF, train([0.1, 0.21], [20.0, 6.0]), 300.0, math.inf, 1025.0)
     assert height.margin == pytest.approx(0.25)
     assert (energy.value, energy.limit) == pytest.approx((1961 * 0.21**2 * 6.0**2, 2450), rel=1e-3)
     assert [WSF.held_at(1000.0), WSF.held_at(120.0), DANISH.held_at(1000.0)] == [300.0, 120.0, 1000.0]

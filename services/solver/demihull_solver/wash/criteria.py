@@ -1,7 +1,6 @@
 """Limits on the wash, and how near a record comes to them. See docs/reference/wash-and-routes.md."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from demihull.arrays import Floats
 from demihull.hydro.dispersion import group_speed_ratio
-from demihull.hydro.wash_measures import Wave, energy_per_crest_length, wavelength
+from demihull.hydro.wash_measures import WaveTrain, energy_per_crest_length, wavelengths
 
 
 @dataclass(frozen=True)
@@ -57,29 +56,24 @@ def shoaling_factor(periods: ArrayLike, from_depth: float, to_depth: float) -> F
     return np.sqrt(_group_speed(periods, from_depth) / _group_speed(periods, to_depth))
 
 
-def checks(
-    criterion: Criterion, waves: Sequence[Wave], distance: float, depth: float, density: float
-) -> Iterator[Check]:
+def checks(criterion: Criterion, waves: WaveTrain, distance: float, depth: float, density: float) -> Iterator[Check]:
     """Of waves that pass at `distance` [m] in water of this depth [m] and density [kg/m³]."""
-    to_depth = criterion.shoaled_depth
-    heights, periods = np.array([wave.height for wave in waves]), [wave.period for wave in waves]
+    to_depth, heights, periods = criterion.shoaled_depth, waves.height, waves.period
     if to_depth:
-        heights *= shoaling_factor(periods, depth, to_depth)
-    arriving: list[tuple[float, float]] = list(zip(heights.tolist(), periods, strict=True))
+        heights = heights * shoaling_factor(periods, depth, to_depth)
     if criterion.height is not None:
-        reference = criterion.reference_period
-        rated = [
-            (height, criterion.height * math.sqrt(reference / period if reference else 1.0), period)
-            for height, period in arriving
-        ]
-        nearest = max(rated, key=lambda wave: wave[0] / wave[1], default=(0.0, criterion.height, 0.0))
-        yield Check(criterion.name, "height_m", *nearest, distance)
+        limits = criterion.height * np.sqrt((criterion.reference_period or periods) / periods)
+        height, limit, period = 0.0, criterion.height, 0.0
+        if len(heights):
+            nearest = np.argmax(heights / limits)
+            height, limit, period = float(heights[nearest]), float(limits[nearest]), float(periods[nearest])
+        yield Check(criterion.name, "height_m", height, limit, period, distance)
     if criterion.energy is not None:
-        height, period = max(arriving, default=(0.0, 0.0))
+        height, period = max(zip(heights.tolist(), periods.tolist(), strict=True), default=(0.0, 0.0))
         energy = energy_per_crest_length(height, period, density, to_depth or depth) if period else 0.0
         yield Check(criterion.name, "energy_j_m", energy, criterion.energy, period, distance)
 
 
 def _group_speed(periods: ArrayLike, depth: float) -> Floats:
-    lengths = np.vectorize(wavelength, otypes=[float])(periods, depth)
+    lengths = wavelengths(periods, depth)
     return np.asarray(lengths / periods * group_speed_ratio(2 * np.pi / lengths, depth))

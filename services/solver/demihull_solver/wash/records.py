@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from demihull.arrays import Floats
-from demihull.hydro.wash_measures import WashMeasures, Wave, measure_wash, record_of_cut, zero_crossing_waves
+from demihull.hydro.wash_measures import WashMeasures, Wave, WaveTrain, measure_wash, record_of_cut, wave_train
 from demihull.runtime.errors import InvalidInputError
 from demihull_solver.wash.synthesis import Axis
 from demihull_solver.wash.wake import Checkpoint, Wake
@@ -55,15 +55,12 @@ class Record:
         return measure_wash(*self._in_time, noise=_STILL * self.wake.length)
 
     @cached_property
-    def waves(self) -> tuple[Wave, ...]:
-        """The up-crossing waves and the down-crossing ones."""
-        record, noise = self._in_time, _STILL * self.wake.length
-        return zero_crossing_waves(*record, noise=noise) + zero_crossing_waves(*record, upward=False, noise=noise)
+    def waves(self) -> WaveTrain:
+        return wave_train(*self._in_time, noise=_STILL * self.wake.length)
 
     @property
     def summary(self) -> Summary:
-        highest = max(self.waves, key=lambda wave: wave.height, default=None)
-        return Summary(self.y, self.wake.speed, self.wake.waterway.depth, highest, self.misses_first_waves)
+        return Summary(self.y, self.wake.speed, self.wake.waterway.depth, self.waves.highest, self.misses_first_waves)
 
     @property
     def height(self) -> float:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 
 from demihull.hydro.constants import GRAVITY
 from demihull.hydro.dispersion import TRANSCRITICAL
@@ -73,7 +73,7 @@ def assess(
         depth_froude=wake.depth_froude,
         checks=tuple(found),
         at_shore=max((record.summary for record in records[shore]), key=lambda summary: summary.height),
-        misses_waves=any(each.misses_first_waves or not each.waves for both in records.values() for each in both),
+        misses_waves=any(each.misses_first_waves or not each.waves.start.size for each in chain(*records.values())),
         unbalanced=wake.unbalanced,
     )
 
