@@ -49,7 +49,7 @@ class SpeedInputs(TypedDict, total=False):
         Numbers,
         _speeds(
             "speeds_m_s",
-            "In m/s, or with a unit: 8,12 or 25kn or 10:30:2kn.",
+            "Through the water, in m/s or with a unit: 8,12 or 25kn or 10:30:2kn.",
             "LIST",
             title="Speeds",
             parse=parse_speeds,

@@ -64,7 +64,7 @@ def overridden(case: Case, conditions: Conditions, values: Values) -> Case:
     if given := among(values, IMPORT):
         if len(hulls) > 1:
             raise InvalidInputError(
-                f"{named(next(iter(given)))} is for one hull, and the case has {len(hulls)}. Give it in their tables."
+                f"{named(next(iter(given)))} is for one hull, and the case has {len(hulls)}. Give each its own."
             )
         void = FLOTATION if among(given, FLOTATION) else ()
         kept = {name: value for name, value in hulls[0].options.items() if name not in void}

@@ -10,6 +10,8 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from demihull.runtime.errors import InvalidInputError
+
 PathLike = str | os.PathLike[str]
 
 
@@ -45,7 +47,9 @@ def _amount(value: Any) -> str:
 
 
 def _items(value: Any) -> list[str]:
-    return [_amount(each) for each in (value if np.iterable(value) and not isinstance(value, str) else [value])]
+    if not (items := list(value) if np.iterable(value) and not isinstance(value, str) else [value]):
+        raise InvalidInputError("Give at least one value.")
+    return list(map(_amount, items))
 
 
 def _listed(value: Any) -> str:
@@ -61,12 +65,13 @@ def _range(value: Any) -> str:
         return _span(value)
     step = (points[-1] - points[0]) / (len(points) - 1)
     if not np.allclose(np.diff(points), step, rtol=1e-6, atol=0):
-        raise ValueError
+        raise InvalidInputError("Give evenly spaced points, or a tuple of first, last and step.")
     return _span((points[0], points[-1], step))
 
 
 def _pairs(value: Any) -> list[str]:
-    return [f"{key}={_listed(each)}" for key, each in value.items()] if isinstance(value, Mapping) else _items(value)
+    texts = [f"{key}={_listed(each)}" for key, each in value.items()] if isinstance(value, Mapping) else value
+    return _items(texts) if len(texts) else []
 
 
 def _name(value: Any) -> str:
@@ -82,16 +87,16 @@ Number = Annotated[float | None, Form(float, "float", _number)]
 Count = Annotated[int | None, Form(int, "int", operator.index)]
 Switch = Annotated[bool, Form(bool, "bool", _switch)]
 Text = Annotated[str | None, Form(str, "str")]
-File = Annotated[PathLike | None, Form(Path, "path", Path)]
-TextOrFile = Annotated[PathLike | None, Form(str, "str or path")]
-Amount = Annotated[float | str | None, Form(str, "float or str", _amount)]
+File = Annotated[PathLike | None, Form(Path, "str | Path", Path)]
+TextOrFile = Annotated[PathLike | None, Form(str, "str | Path")]
+Amount = Annotated[float | str | None, Form(str, "float | str", _amount)]
 """A number in SI units, or text with a unit."""
-Numbers = Annotated[ArrayLike | None, Form(str, "float, array or str", _listed)]
-Several = Annotated[ArrayLike | None, Form(list[str], "one value or a list", _items)]
+Numbers = Annotated[ArrayLike | None, Form(str, "ArrayLike | str", _listed)]
+Several = Annotated[ArrayLike | None, Form(list[str], "ArrayLike | str", _items)]
 """An option that may be repeated."""
-Span = Annotated[tuple[float, float] | str | None, Form(str, "(from, to) or str", _span)]
-Range = Annotated[ArrayLike | None, Form(str, "(first, last, step), evenly spaced array or str", _range)]
-Pairs = Annotated[Mapping[str, Any] | Sequence[str] | None, Form(list[str], "dict", _pairs)]
-Name = Annotated[Any, Form(str, "str, path or result", _name)]
-Names = Annotated[Any, Form(list[str], "str, path or result, or a list of them", _names)]
+Span = Annotated[tuple[float, float] | str | None, Form(str, "tuple[float, float] | str", _span)]
+Range = Annotated[ArrayLike | None, Form(str, "tuple | ArrayLike | str", _range)]
+Pairs = Annotated[Mapping[str, Any] | Sequence[str] | None, Form(list[str], "dict | list[str]", _pairs)]
+Name = Annotated[Any, Form(str, "str | Path | Result", _name)]
+Names = Annotated[Any, Form(list[str], "str | Path | Result | list", _names)]
 """One stays a string, and any number become a list."""

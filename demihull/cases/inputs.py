@@ -60,7 +60,8 @@ def declared(name: str, annotation: object) -> Input:
     parts = get_args(get_args(annotation)[0] if get_origin(annotation) is Required else annotation)
     form = next(part for part in parts if isinstance(part, Form))
     each = next(part for part in parts if isinstance(part, Input))
-    unit = each.unit or _UNITS.get(each.field.removeprefix(without_unit(each.field)), "")
+    ending = "" if form.types == "str" else each.field.removeprefix(without_unit(each.field))
+    unit = each.unit or _UNITS.get(ending, "")
     return replace(each, form=form, unit=unit, title=each.title or name.replace("_", " ").capitalize())
 
 

@@ -55,13 +55,16 @@ class PlaceInputs(TypedDict, total=False):
     cut: Annotated[
         Several, _place("cut_y_m", "Cut along the track, this far to port. As 300 or 50,100.", "Y", parse=_numbers)
     ]
-    x: Annotated[Range, _place("x_m", "Of cuts and the field, from midships, as -30:-5:0.1.", "RANGE", parse=_axis)]
+    x: Annotated[Range, _place("x_m", "Of cuts and the field, from midships: first:last:step.", "RANGE", parse=_axis)]
     probe: Annotated[Several, _place("probe_y_m", "Record at a fixed probe, this far to port.", "Y", parse=_numbers)]
-    time: Annotated[Range, _place("time_s", "Of the records, in s from when midships passes.", "RANGE", parse=_axis)]
+    time: Annotated[
+        Range,
+        _place("time_s", "Of the records, from when midships passes: first:last:step, in s.", "RANGE", parse=_axis),
+    ]
     transverse: Annotated[
         Several, _place("transverse_cut_x_m", "Cut across the track at this x, as -20.", "X", parse=_numbers)
     ]
-    y: Annotated[Range, _place("y_m", "Of transverse cuts and the field, as -9:9:0.1.", "RANGE", parse=_axis)]
+    y: Annotated[Range, _place("y_m", "Of transverse cuts and the field: first:last:step.", "RANGE", parse=_axis)]
     shore: Annotated[Number, _place("shore_distance_m", "From the track to dry land. The default cut is there.")]
 
 

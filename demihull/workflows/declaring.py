@@ -11,7 +11,7 @@ from typing import Any, ParamSpec, TypeVar, get_args
 from demihull.cases.inputs import Input, declared, inputs_of
 from demihull.cases.vocabulary import in_own_words, naming
 from demihull.notices import Notice, Severity, listening, notify
-from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.errors import DemihullError, InvalidInputError
 from demihull.wording import named
 from demihull.workflows.result import Result
 
@@ -83,9 +83,9 @@ class _Types(str):
 def _converted(name: str, each: Input, value: object) -> object:
     try:
         return each.form.convert(value)
-    except (TypeError, ValueError, OverflowError):
-        unit = f", in {each.unit}" * bool(each.unit)
-        message = f"{named(name)} is {reprlib.repr(value)}. Give it as {each.form.types}{unit}."
+    except (TypeError, ValueError, OverflowError) as error:
+        usual = f"Give it as {each.form.types}{f', in {each.unit}' * bool(each.unit)}."
+        message = f"{named(name)} is {reprlib.repr(value)}. {error if isinstance(error, DemihullError) else usual}"
         raise InvalidInputError(message, reason="FIELD_INVALID", field=name) from None
 
 

@@ -135,9 +135,9 @@ def _craft(value: Any) -> str | tuple[CaseHull, ...]:
 
 
 # A workflow gets these as a Source, a list of them, and what `given_case` takes.
-OneHull = Annotated[Hull | PathLike, Form(str, "Hull, path or name", _source)]
+OneHull = Annotated[Hull | PathLike, Form(str, "Hull | str | Path", _source)]
 HullArgument = Annotated[OneHull, Input("", "", "A hull file, or the name of a stored hull.", "FILE")]
-SomeHulls = Annotated[OneHull | Sequence[Hull | PathLike], Form(list[str], "Hull, path or name, or a list", _sources)]
-CRAFT_FORM = Form(str, "Hull, list of placed hulls, path or name", _craft)
+SomeHulls = Annotated[OneHull | Sequence[Hull | PathLike], Form(list[str], "Hull | str | Path | list", _sources)]
+CRAFT_FORM = Form(str, "Hull | str | Path | list", _craft)
 HullLike = Hull | PathLike | CaseHull | Sequence[Hull | PathLike | CaseHull]
 CraftArgument = Annotated[HullLike, CRAFT_FORM, Input("", "", "A hull file, a stored hull, or a case in TOML.", "FILE")]

@@ -38,7 +38,7 @@ Format = Annotated[Text, Input("Output", "", "stl, csv or michlet. Default: by t
 
 _FORMAT_OF_SUFFIX: dict[str, ExportFormat] = {".stl": "stl", ".csv": "csv", ".mlt": "michlet"}
 # A copy, since the caller may go on to change the array.
-_Array = Annotated[ArrayLike, Form(str, "array", lambda value: np.array(value, dtype=float))]
+_Array = Annotated[ArrayLike, Form(str, "ArrayLike", lambda value: np.array(value, dtype=float))]
 _OF_ARRAYS = {
     "waterline": "Its height, in the arrays' own z and units. Default 0.",
     "units": "The arrays': m (default), cm, mm, ft or in.",

@@ -15,6 +15,7 @@ import openpyxl
 import pytest
 from google.longrunning import operations_pb2, operations_pb2_grpc
 
+import demihull as library
 from demihull.client import InvalidInputError, NotFoundError, catamaran
 from demihull.runtime.errors import AlreadyExistsError, FailedPreconditionError
 from demihull.runtime.offices import acting_for
@@ -393,6 +394,24 @@ def test_an_optimisation_with_no_design_allowed_fails_with_the_reason(system, hu
     name = system.client.batches.wait(system.client.batches.optimise(request).name, 60).name
     with pytest.raises(FailedPreconditionError, match=r"ruled out.*overlap"):
         system.client.batches.optimisation(name)
+
+
+def test_the_library_gives_the_same_on_a_system_and_stores_only_a_batchs_hulls(system, write):
+    def stored():
+        return {hull.name for hull in system.client.geometry.list_hulls()}
+
+    hull, before = library.hull.make.wigley(length=2.345), stored()
+    asked = {"froude": [0.4, 0.5], "method": "linear"}
+    with library.connect(system.profile_path):
+        queued = library.predict(hull, queue=True, **asked)
+        assert stored() == before
+        table = write("library.csv", "hull,scale,froude,method\nwigley.csv,1.234,0.5,linear\n")
+        results = library.batch.wait(library.batch.submit(table))
+        assert len(stored() - before) == 1
+    assert library.predict(hull, **asked).to_dict()["points"] == queued.to_dict()["points"]
+    assert results.scale.tolist() == [1.234]
+    with pytest.raises(InvalidInputError, match="needs a running system"):
+        library.predict(hull, queue=True)
 
 
 def test_with_no_system_the_command_says_how_to_start_one(demihull):

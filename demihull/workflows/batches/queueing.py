@@ -51,7 +51,7 @@ class WaitInputs(TypedDict, total=False):
     timeout: Annotated[Number, Input("Batch", "", "Stop waiting after this long.", unit="s")]
     progress: Annotated[
         Callable[[Batch], object] | None,
-        Form(object, "function", lambda value: value),
+        Form(object, "Callable", lambda value: value),
         Input("Batch", "", "Is called with the Batch, each time that there is news."),
     ]
 
