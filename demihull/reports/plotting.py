@@ -18,8 +18,8 @@ _SPEED_AXES = {
     "m/s": ("speed_m_s", 1.0, "Speed (m/s)"),
     "froude": ("froude", 1.0, "Froude number"),
 }
-# Plotly's own camera would leave a slender hull tiny.
-_SCENE_SCALE = 2.6
+# From the starboard bow. Plotly's own camera would leave a slender hull tiny.
+_CAMERA, _SCENE_SCALE = {"eye": {"x": 4.4, "y": -7.2, "z": 1.4}, "projection": {"type": "orthographic"}}, 3.0
 
 
 def plotly_figure(
@@ -37,9 +37,8 @@ def plotly_figure(
         traces = [trace | {"x": columns[column] * factor, "y": _values(trace["y"], columns)} for trace in traces]
         layout |= {"xaxis": axis(title), "hovermode": "x unified"}
     if scene := layout.get("scene"):
-        layout["scene"] = scene | {
-            "aspectratio": {key: _SCENE_SCALE * size for key, size in scene["aspectratio"].items()}
-        }
+        sizes = {key: _SCENE_SCALE * size for key, size in scene["aspectratio"].items()}
+        layout |= {"scene": scene | {"camera": _CAMERA, "aspectratio": sizes}, "margin": layout["margin"] | {"t": 80}}
     heading = ", ".join(filter(None, (figure.title, chosen.label if len(figure.views) > 1 else "")))
     layout["title"] = {"text": as_label(heading), "subtitle": {"text": as_label(subtitle), "font": {"color": GREY}}}
     # A page's traces have some properties that plotly.js only ignores.

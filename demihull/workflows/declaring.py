@@ -70,7 +70,14 @@ def _spelled_out(function: Callable[..., object]) -> tuple[inspect.Signature, di
             parameters.append(
                 _Parameter(key, _Parameter.KEYWORD_ONLY, default=default, annotation=_Types(each.form.types))
             )
-    return signature.replace(parameters=parameters), inputs
+
+    def rank(each: inspect.Parameter) -> tuple[bool, ...]:
+        """What must be given comes first, and what concerns the output last."""
+        is_keyword, is_own = each.kind is each.KEYWORD_ONLY, each.name in signature.parameters
+        return is_keyword, inputs[each.name].group == "Output", each.default is not each.empty, is_keyword and is_own
+
+    parameters.sort(key=rank)
+    return signature.replace(parameters=parameters), {each.name: inputs[each.name] for each in parameters}
 
 
 class _Types(str):
