@@ -11,7 +11,7 @@ from typing import Any, ParamSpec, TypeVar, get_args
 from demihull.cases.inputs import Input, declared, inputs_of
 from demihull.cases.vocabulary import in_own_words, naming
 from demihull.notices import Notice, Severity, listening, notify
-from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.errors import DemihullError, InvalidInputError
 from demihull.wording import named
 from demihull.workflows.result import Result
 
@@ -70,7 +70,14 @@ def _spelled_out(function: Callable[..., object]) -> tuple[inspect.Signature, di
             parameters.append(
                 _Parameter(key, _Parameter.KEYWORD_ONLY, default=default, annotation=_Types(each.form.types))
             )
-    return signature.replace(parameters=parameters), inputs
+
+    def rank(each: inspect.Parameter) -> tuple[bool, ...]:
+        """What must be given comes first, and what concerns the output last."""
+        is_keyword, is_own = each.kind is each.KEYWORD_ONLY, each.name in signature.parameters
+        return is_keyword, inputs[each.name].group == "Output", each.default is not each.empty, is_keyword and is_own
+
+    parameters.sort(key=rank)
+    return signature.replace(parameters=parameters), {each.name: inputs[each.name] for each in parameters}
 
 
 class _Types(str):
@@ -83,9 +90,9 @@ class _Types(str):
 def _converted(name: str, each: Input, value: object) -> object:
     try:
         return each.form.convert(value)
-    except (TypeError, ValueError, OverflowError):
-        unit = f", in {each.unit}" * bool(each.unit)
-        message = f"{named(name)} is {reprlib.repr(value)}. Give it as {each.form.types}{unit}."
+    except (TypeError, ValueError, OverflowError) as error:
+        usual = f"Give it as {each.form.types}{f', in {each.unit}' * bool(each.unit)}."
+        message = f"{named(name)} is {reprlib.repr(value)}. {error if isinstance(error, DemihullError) else usual}"
         raise InvalidInputError(message, reason="FIELD_INVALID", field=name) from None
 
 
