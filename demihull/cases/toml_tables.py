@@ -1,13 +1,13 @@
 """Reads TOML files, and holds their tables to the keys and types that they may have."""
 
 import difflib
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from demihull._toml import MOST_BYTES, TomlError, parse_toml
 from demihull.files import read_input
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import decode
@@ -16,7 +16,6 @@ from demihull.wording import quoted
 if TYPE_CHECKING:
     from pydantic import BaseModel
 
-_MOST_BYTES = 2**21
 _KIND_NAMES = {
     dict: "a table headed [powering]",
     float: "a number",
@@ -28,12 +27,12 @@ _KIND_NAMES = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    data = read_input(path, _MOST_BYTES, if_too_large="Give the speeds as a range.")
+    data = read_input(path, MOST_BYTES, if_too_large="Give the speeds as a range.")
     if not data.strip():
         raise case_refusal(f"{path}: the file is empty. Give it a [[hull]] table with a {quoted('file')}.")
     try:
-        return tomllib.loads(decode(data, str(path)).replace("\r\n", "\n").replace("\r", "\n"))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return parse_toml(decode(data, str(path)))
+    except TomlError as error:
         hint = "Write a path with / or in single quotes." if "\\" in str(error) or "hex" in str(error) else "Mend it."
         raise case_refusal(f"{path}: the file is not TOML, or is cut off: {error}. {hint}") from None
 

@@ -1,12 +1,12 @@
 """profile.toml: the addresses of a running system."""
 
-import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
 import tomli_w
 
+from demihull._toml import load_toml
 from demihull.files import replacing
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import command, quoted
@@ -42,7 +42,7 @@ class Profile:
             return InvalidInputError(f"{path}: {cause}. {cure}", reason="PROFILE_INVALID")
 
         try:
-            document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+            document = load_toml(path)
         except FileNotFoundError:
             raise refusal("there is no such profile", f"Run {command('up')}, which writes it.") from None
         except OSError as error:

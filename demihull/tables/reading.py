@@ -6,6 +6,7 @@ from dataclasses import replace
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import decode, is_unicode
 from demihull.tables.delimited import read_delimited
+from demihull.tables.foreign import refuse_foreign
 from demihull.tables.sheet import Sheet
 from demihull.tables.table import Table, header_by_names, table_in
 from demihull.tables.workbook import read_workbook
@@ -19,11 +20,7 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(data: bytes, file_name: str, *, encoding: str | None = None) -> list[Sheet]:
     """The cells of a text file, or of each sheet of a workbook, for layouts that are not named columns."""
-    if data.startswith(_OLD_OFFICE):
-        raise InvalidInputError(
-            f"{file_name}: this is an old .xls workbook, or one with a password. Save it as plain xlsx or CSV.",
-            reason="BAD_WORKBOOK",
-        )
+    refuse_foreign(data, file_name)
     if data.startswith(_ZIP):
         sheets = read_workbook(data, file_name)
     else:

@@ -3,7 +3,6 @@
 import hashlib
 import re
 import secrets
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
@@ -12,6 +11,7 @@ from pathlib import Path
 
 import tomli_w
 
+from demihull._toml import load_toml
 from demihull.files import replacing
 from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, NotFoundError
@@ -40,7 +40,7 @@ def digest(token: str) -> str:
 
 def read_tokens(path: Path) -> list[TokenRecord]:
     try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        document = load_toml(path)
         if document["format_version"] != FORMAT_VERSION:
             raise ValueError(f"it has format {document['format_version']}, not {FORMAT_VERSION}")
         return [TokenRecord(**entry | {"role": Role(entry["role"])}) for entry in document.get("token", [])]

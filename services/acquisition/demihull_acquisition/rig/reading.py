@@ -4,7 +4,6 @@ import difflib
 import hashlib
 import os
 import re
-import tomllib
 import typing
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from demihull._toml import TomlError, parse_toml
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import decode
 from demihull_acquisition.drivers import Driver
@@ -60,8 +60,8 @@ def read_rig(path: Path) -> Rig:
     if len(data) > _LARGEST_BYTES:
         raise _refusal(path, f"it has over {_LARGEST_BYTES:,} bytes, so it is no rig file. Check its path.")
     try:
-        return _rig(path, tomllib.loads(decode(data, str(path))), hashlib.sha256(data).hexdigest())
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        return _rig(path, parse_toml(decode(data, str(path))), hashlib.sha256(data).hexdigest())
+    except TomlError as error:
         raise _refusal(path, f"this is not TOML: {error}. Mend it; a Windows path needs 'single quotes'.") from None
     except BadKeyError as error:
         raise _refusal(path, str(error)) from None
