@@ -9,7 +9,8 @@ from playwright.sync_api import sync_playwright
 DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 375, "height": 740}
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# The first opens a page in two thirds of the time.
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 # It works with no graphics card, but slows every page, so a module must ask for it with NEEDS_WEBGL.
 _SOFTWARE_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
 
