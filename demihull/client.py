@@ -26,7 +26,7 @@ from demihull.runtime.errors import (
     UnavailableError,
 )
 from demihull.runtime.profile import Profile
-from demihull.runtime.settings import default_data_dir
+from demihull.runtime.public_folder import default_profile
 from demihull.v1.common_pb2 import Placement, Water
 from demihull.v1.powering_pb2 import MeasuredResistance, PoweringOptions
 from demihull.v1.series_pb2 import DesignBrief, Particulars
@@ -110,8 +110,8 @@ class Client:
     def from_profile(
         cls, path: str | os.PathLike[str] | None = None, *, timeout: float | None = None, token: str | None = None
     ) -> Self:
-        """Uses the profile.toml that `demihull up` wrote, by default the one in the data folder."""
-        profile = Profile.read(default_data_dir() / "profile.toml" if path is None else Path(path))
+        """Uses the profile.toml that `demihull up` wrote, by default the data folder's or the computer's."""
+        profile = Profile.read(default_profile() if path is None else Path(path))
         return cls(
             geometry_address=profile.geometry,
             solver_address=profile.solver,

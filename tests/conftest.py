@@ -8,6 +8,8 @@ import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).resolve().parent.parent
+# `make rehearse` runs them.
+collect_ignore = ["rehearsal"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -38,6 +40,7 @@ def data_folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("DEMIHULL_")]:
             patch.delenv(name)
+        patch.setenv("DEMIHULL_PUBLIC_DIR", "")
         patch.setenv("DEMIHULL_HOME", str(home := tmp_path_factory.mktemp("home")))
         yield home
 

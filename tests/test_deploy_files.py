@@ -9,8 +9,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import kubernetes_validate
+import pytest
 import yaml
 
+from demihull.runtime import public_folder
 from demihull.runtime.settings import Settings
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -81,6 +83,14 @@ def test_systemd_accepts_the_units(program, tmp_path):
         (tmp_path / unit.name).write_text(unit.read_text().replace("/opt/demihull", sys.prefix))
     # An unknown key is only a warning.
     assert str(tmp_path) not in passes(program("systemd-analyze"), "verify", *tmp_path.iterdir()).stderr
+
+
+@pytest.mark.parametrize("unit", ["demihull.service", "demihull-gateway.service"])
+def test_a_unit_leaves_its_profile_where_commands_look_and_keeps_the_folder_through_a_restart(unit):
+    lines = (DEPLOY / "systemd" / unit).read_text().splitlines()
+    folder = public_folder._USUAL
+    assert f"Environment=DEMIHULL_PUBLIC_DIR={folder}" in lines
+    assert {f"RuntimeDirectory={Path(folder).relative_to('/run')}", "RuntimeDirectoryPreserve=restart"} <= {*lines}
 
 
 def test_every_setting_and_module_that_is_named_exists():

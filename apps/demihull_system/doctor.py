@@ -29,6 +29,7 @@ from demihull.runtime.errors import DemihullError, FailedPreconditionError
 from demihull.runtime.health import is_serving
 from demihull.runtime.postgres import cause_of, postgres_engine
 from demihull.runtime.profile import Profile
+from demihull.runtime.public_folder import default_profile
 from demihull.runtime.settings import Settings
 from demihull.wording import command
 from demihull_acquisition.rig.reading import rigs_in
@@ -69,7 +70,7 @@ def examine(settings: Settings, profile_path: Path | None) -> Iterator[Finding]:
     }
     for name, check in checks.items():
         yield _finding(name, check)
-    path = profile_path or home / "profile.toml"
+    path = profile_path or default_profile(home)
     if profile_path is None and not path.exists():
         yield Finding("system", "ok", f"None is running. Batches and the console need {command('up')}.")
         return

@@ -12,6 +12,7 @@ from demihull.runtime.channels import Connection
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.metrics import serving_metrics, watch_disk
 from demihull.runtime.profile import GATEWAY_PROFILE, NOWHERE, Profile
+from demihull.runtime.public_folder import published
 from demihull.runtime.serving import serving
 from demihull.runtime.settings import Settings, default_data_dir, make_data_dir
 from demihull.runtime.stopping import catching_interrupt, sleep_until
@@ -56,7 +57,9 @@ def serve_gateway(
         stack.enter_context(serving_metrics(settings))
         asked = stack.enter_context(catching_interrupt())
         address = access.public_address(int(stack.enter_context(serving(open_service, settings)).rpartition(":")[2]))
-        Profile(NOWHERE, NOWHERE, acquisition=address, ca_file=access.ca_file).write(home / GATEWAY_PROFILE)
+        profile = Profile(NOWHERE, NOWHERE, acquisition=address, ca_file=access.ca_file)
+        stack.enter_context(published(profile, settings.public_dir))
+        profile.write(home / GATEWAY_PROFILE)
         stack.callback((home / GATEWAY_PROFILE).unlink, missing_ok=True)
         access.announce()
         announce(f"Ready at {address}. Its profile is {home / GATEWAY_PROFILE}. Ctrl-C stops it.")

@@ -1,4 +1,4 @@
-"""Finds a rig's gateway: the one named, one that runs on the data folder, or one started in this process."""
+"""Finds a rig's gateway: the one named, one that runs on this computer, or one started in this process."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from demihull.client import AcquisitionClient, Client
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, NotFoundError, UnavailableError
 from demihull.runtime.profile import GATEWAY_PROFILE, Profile
+from demihull.runtime.public_folder import is_seen, public_profile
 from demihull.runtime.settings import default_data_dir
 from demihull.v1.acquisition_pb2 import Rig
 from demihull.wording import command, named
@@ -22,7 +23,7 @@ _ANSWER_S = 10.0
 def connect_gateway(profile: Path | None, *, analyses: bool = False) -> Iterator[AcquisitionClient]:
     """For stored runs and calibrations."""
     with ExitStack() as stack:
-        if found := profile or next((path for path, _ in _running()), None):
+        if found := profile or next((path for path, _ in _running()), None) or _public():
             yield stack.enter_context(Client.from_profile(found)).acquisition
         else:
             # Imported late, so that a running gateway's client does not wait for SQLAlchemy.
@@ -39,7 +40,7 @@ def connect_rig(
     on_disk = _read_if_file(rig)
     name = f"rigs/{on_disk.name if on_disk else rig.removeprefix('rigs/')}"
     with ExitStack() as stack:
-        if found := profile or next((path for path, rigs in _running() if name in rigs), None):
+        if found := profile or next((path for path, rigs in _running() if name in rigs), None) or _public():
             gateway = stack.enter_context(Client.from_profile(found)).acquisition
         elif on_disk and not lasting:
             from demihull_system.gateway import start_gateway
@@ -68,12 +69,24 @@ def rig_name(rig: str) -> str:
 def _running() -> Iterator[tuple[Path, list[str]]]:
     """The profile and the rigs of each gateway that runs on the data folder. One that was killed leaves its profile."""
     for path in (default_data_dir() / GATEWAY_PROFILE, default_data_dir() / "profile.toml"):
-        rigs = None
-        if path.exists() and Profile.read(path).acquisition:
-            with suppress(UnavailableError), Client.from_profile(path, timeout=_ANSWER_S) as client:
-                rigs = [rig.name for rig in client.acquisition.list_rigs()]
-        if rigs is not None:
+        if (rigs := _rigs_at(path)) is not None:
             yield path, rigs
+
+
+def _public() -> Path | None:
+    """The profile of the computer's own gateway. Where there is one, another would fight it for the devices."""
+    if (path := public_profile()) and _rigs_at(path) is None:
+        cure = "Try again in a moment, or have its service restarted."
+        raise UnavailableError(f"This computer's gateway, which keeps {path}, does not answer. {cure}")
+    return path
+
+
+def _rigs_at(profile: Path) -> list[str] | None:
+    """None if no gateway answers."""
+    if is_seen(profile) and Profile.read(profile).acquisition:
+        with suppress(UnavailableError), Client.from_profile(profile, timeout=_ANSWER_S) as client:
+            return [rig.name for rig in client.acquisition.list_rigs()]
+    return None
 
 
 def _read_if_file(rig: str) -> "RigOnDisk | None":

@@ -54,6 +54,8 @@ class Settings:
     lease_seconds: str = "10"
     queue_limit: str = "250000"
     keep_days: str = ""
+    public_dir: str = ""
+    """Where to leave the profile for the computer's other users."""
 
     @property
     def is_unsafe(self) -> bool:

@@ -137,6 +137,21 @@ def test_commands_find_the_running_gateway_and_a_run_outlasts_them(tank, rig, tm
     assert "finished" in tank("runs", "rig").out
 
 
+def test_commands_use_the_computers_gateway_and_start_none_while_it_is_down(tank, rig, tmp_path, monkeypatch):
+    (public := tmp_path / "run").mkdir()
+    monkeypatch.setenv("DEMIHULL_PUBLIC_DIR", str(public))
+    record, other = ("record", rig, "--duration", 1), write_rig(tmp_path, VIRTUAL, GAUGE, name="other")
+    assert "does not answer" in tank(*record, status=1).err
+    with serving(open_service, Settings(home=str(tmp_path / "service"), rigs=str(rig))) as address:
+        Profile("127.0.0.1:0", "127.0.0.1:0", acquisition=address).write(public / "profile.toml")
+        tank(*record)
+        assert "finished" in tank("runs").out
+        assert "Choose from rig" in tank("record", other, status=2).err
+    for arguments in (record, ["runs"]):
+        assert "does not answer" in tank(*arguments, status=1).err
+    assert [path.parent for path in tmp_path.rglob("*.sqlite")] == [tmp_path / "service"]
+
+
 def test_the_wake_table_gathers_only_runs_of_one_survey(tank, tmp_path):
     tubes = [{"y_m": 0.0, "z_m": 0.0}, {"y_m": 0.1, "z_m": 0.0}]
     head = {"head": {"kind": "total_head", "unit": "Pa", "gain": 100.0, "tubes": tubes}}

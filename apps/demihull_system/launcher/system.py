@@ -16,6 +16,7 @@ from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import FailedPreconditionError
 from demihull.runtime.postgres import check_postgres
 from demihull.runtime.profile import Profile
+from demihull.runtime.public_folder import published
 from demihull.runtime.settings import Settings, make_data_dir
 from demihull.runtime.stopping import catching_interrupt
 from demihull.wording import named
@@ -79,6 +80,7 @@ def run_system(
             broker_url=broker_url,
             database_url=database_url,
             rigs=rigs,
+            public_dir="",
             **{f"{name}_address": access.inner_address(number) for name, number in ports.items()},
         )
         as_service = access.credentials_for(Role.SERVICE)
@@ -107,7 +109,9 @@ def run_system(
         if not _became_ready(children, stop):
             return
         urls = {name: f"http://{address}/metrics" for name, address in metrics.items()}
-        Profile(metrics=tuple(urls.values()), ca_file=access.ca_file, **addresses).write(profile_path)
+        profile = Profile(metrics=tuple(urls.values()), ca_file=access.ca_file, **addresses)
+        stack.enter_context(published(profile, access.settings.public_dir))
+        profile.write(profile_path)
         stack.callback(profile_path.unlink, missing_ok=True)
         for name, url in urls.items():
             announce(f"{name:11} {addresses.get(name) or f'{workers} in the pool':24} {url}")
