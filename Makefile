@@ -1,16 +1,21 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
+TOOLS_READY := build/tools/.ready
 # Without npm, the test of the Node client is skipped.
 NODE_READY := $(if $(shell command -v npm),examples/node/node_modules/.package-lock.json)
 
-.PHONY: demo test lint benchmark stubs pins setup
+.PHONY: demo test rehearse lint benchmark stubs pins setup
 
 demo: $(READY)
 	$(BIN)/python examples/demo.py
 
 test: $(READY) $(NODE_READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+# Puts the files of deploy/ to work. It needs root, to run processes as their users.
+rehearse: $(READY) $(TOOLS_READY)
+	$(BIN)/pytest tests/rehearsal
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -45,6 +50,11 @@ $(READY): requirements/dev.txt pyproject.toml
 	$(BIN)/pip install --quiet --require-hashes -r requirements/dev.txt
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	$(BIN)/python -m compileall -q demihull services apps
+	touch $@
+
+$(TOOLS_READY):
+	micromamba create --yes --quiet --prefix $(CURDIR)/build/tools --override-channels --channel conda-forge \
+		kubernetes-server=1.34 kubernetes-client=1.34 etcd docker-compose prometheus
 	touch $@
 
 $(NODE_READY): examples/node/package-lock.json

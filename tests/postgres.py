@@ -20,7 +20,7 @@ from tests.running_system import eventually
 PASSWORD = "s3cret-word"
 
 
-def _programs():
+def server_programs():
     on_path = shutil.which("initdb")
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
     if not (on_path or debian):
@@ -31,7 +31,7 @@ def _programs():
 
 class Postgres:
     def __enter__(self):
-        self._programs = _programs()
+        self._programs = server_programs()
         # Not pytest's folder: a socket's path must be short, and another user may have to reach it.
         self._folder = Path(tempfile.mkdtemp(prefix="demihull-pg-", dir="/tmp"))
         self._as_user = {"cwd": self._folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

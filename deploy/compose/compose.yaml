@@ -32,8 +32,17 @@ services:
     image: demihull
     build: { context: ../.., dockerfile: deploy/Dockerfile }
     command: [sh, /make-access.sh, /access, /monitor, "${PUBLIC_HOST:?}", geometry, solver, analysis]
-    environment: { DEMIHULL_HOME: /access }
-    volumes: ["access:/access", "monitor:/monitor", "./make-access.sh:/make-access.sh:ro"]
+    environment:
+      DEMIHULL_HOME: /access
+      # For Prometheus to scrape the gateway on the tank's computer.
+      TANK_HOST: ${TANK_HOST:-}
+      TANK_TOKEN: ${TANK_TOKEN:-}
+      TANK_CERTIFICATE: /tank.pem
+    volumes:
+      - access:/access
+      - monitor:/monitor
+      - ./make-access.sh:/make-access.sh:ro
+      - ${TANK_CERTIFICATE:-/dev/null}:/tank.pem:ro
 
   geometry:
     <<: *demihull

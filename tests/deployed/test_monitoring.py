@@ -1,12 +1,10 @@
 """A real Prometheus, with the committed configuration, scrapes the live system."""
 
-import json
 import re
 import shutil
 import socket
 import subprocess
 import urllib.parse
-import urllib.request
 from contextlib import suppress
 
 import pytest
@@ -14,12 +12,9 @@ import yaml
 
 from demihull.client import UnavailableError, catamaran
 from demihull.runtime.logs import request_id
-from tests.running_system import EXAMPLES, eventually
+from tests.monitoring import COMPONENTS, DEPLOY, ask_prometheus, queries, selectors
+from tests.running_system import eventually
 from tests.system.batching import case
-
-DEPLOY = EXAMPLES.parent / "deploy"
-_SELECTOR = re.compile(r"\b(?:demihull_\w+|up\b)(?:\{[^}]*\})?")
-_NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 @pytest.fixture(scope="module")
@@ -38,13 +33,8 @@ def prometheus(system, program, tmp_path_factory):
         address = f"127.0.0.1:{free.getsockname()[1]}"
 
     def ask(path, **parameters):
-        try:
-            with _NO_PROXY.open(f"http://{address}/api/v1/{path}?{urllib.parse.urlencode(parameters)}") as answer:
-                return json.load(answer)["data"]
-        except urllib.error.URLError as error:
-            if getattr(error, "code", 503) != 503:
-                raise
-            assert server.poll() is None, (folder / "log").read_text()
+        assert server.poll() is None, (folder / "log").read_text()
+        return ask_prometheus(address, path, **parameters)
 
     options = "--config.file=prometheus.yml", "--storage.tsdb.path=data", f"--web.listen-address={address}"
     with (folder / "log").open("w") as log:
@@ -57,13 +47,6 @@ def prometheus(system, program, tmp_path_factory):
         server.wait()
 
 
-def queries():
-    rules = yaml.safe_load((DEPLOY / "prometheus" / "alerts.yml").read_text())["groups"][0]["rules"]
-    dashboards = [json.loads(path.read_text()) for path in DEPLOY.glob("grafana/dashboards/*.json")]
-    targets = [target for each in dashboards for panel in each["panels"] for target in panel["targets"]]
-    return [each["expr"].replace("$__rate_interval", "1m") for each in rules + targets]
-
-
 def test_every_query_runs_and_names_series_and_labels_that_exist(prometheus, yard, hull, tank_run):
     yard.batches.wait(yard.batches.submit([case(hull, 0.61)]).name)
 
@@ -71,9 +54,7 @@ def test_every_query_runs_and_names_series_and_labels_that_exist(prometheus, yar
         found = set()
         for query in queries():
             assert prometheus("query", query=query)
-            # Which codes calls end with is up to the callers.
-            selectors = [re.sub(r"\{code=~.*", '{code="OK"}', each) for each in _SELECTOR.findall(query)]
-            series = {each: prometheus("query", query=each)["result"] for each in selectors}
+            series = {each: prometheus("query", query=each)["result"] for each in selectors(query)}
             labels = {name for results in series.values() for result in results for name in result["metric"]}
             grouped = re.findall(r"\w+", " ".join(re.findall(r"(?:by|without|ignoring) \((.*?)\)", query)))
             assert series
@@ -81,10 +62,35 @@ def test_every_query_runs_and_names_series_and_labels_that_exist(prometheus, yar
         return found
 
     with suppress(AssertionError):
-        eventually(lambda: not missing(), 10)
+        eventually(lambda: not missing())
     assert missing() == set()
     [group] = prometheus("rules")["groups"]
     assert {rule["health"] for rule in group["rules"]} == {"ok"}
+
+
+def scraped_by(file):
+    """The components whose series get the job's name that the alerts ask for."""
+    found = set()
+    for job in yaml.safe_load((DEPLOY / file).read_text())["scrape_configs"]:
+        labels = {rule.get("target_label"): rule.get("replacement") for rule in job.get("relabel_configs", [])}
+        if labels.get("job", job["job_name"]) == "demihull":
+            found |= {each["labels"]["component"] for each in job.get("static_configs", [])}
+            found |= {name for each in job.get("dns_sd_configs", []) for name in each["names"]}
+            if "file_sd_configs" in job:
+                found.add(labels["component"])
+            if "kubernetes_sd_configs" in job:
+                manifests = [
+                    each for path in DEPLOY.glob("kubernetes/*") for each in yaml.safe_load_all(path.read_text())
+                ]
+                pods = [each["spec"]["template"] for each in manifests if each["kind"] == "Deployment"]
+                found |= {pod["metadata"]["labels"]["component"] for pod in pods}
+    return found
+
+
+@pytest.mark.parametrize("file", ["prometheus/prometheus.yml", "compose/prometheus.yml", "prometheus/kubernetes.yml"])
+def test_each_way_of_deploying_scrapes_every_source_of_a_dashboard_or_alert(prometheus, file):
+    series = [result for each in selectors() for result in prometheus("query", query=each)["result"]]
+    assert {each["metric"]["component"] for each in series} == COMPONENTS == scraped_by(file)
 
 
 def test_no_label_holds_anything_of_a_users(system, hull, tank_run):
@@ -99,7 +105,7 @@ def test_a_requests_id_follows_a_batch_to_its_worker(system, yard, hull):
     yard.batches.wait(name)
     for process in ("solver", "geometry", "workers"):
         log = system.data_dir / "logs" / f"{process}.log"
-        eventually(lambda log=log: '"request_id": "yard-4711"' in log.read_text(), 10)
+        eventually(lambda log=log: '"request_id": "yard-4711"' in log.read_text())
 
 
 def test_a_killed_service_comes_back_and_its_alert_fires(system, prometheus, yard, hull):
