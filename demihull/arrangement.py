@@ -15,3 +15,11 @@ def moved_apart(placements: Sequence[Placement], separation: float | None, stagg
             setattr(port, axis, middle + apart / 2)
             setattr(starboard, axis, middle - apart / 2)
     return [port, starboard]
+
+
+def unlabelled(placements: Sequence[Placement]) -> list[Placement]:
+    """As a result gives them, which is the same whatever its hulls are called."""
+    copies = [Placement.FromString(place.SerializeToString()) for place in placements]
+    for place in copies:
+        place.ClearField("label")
+    return copies

@@ -57,6 +57,10 @@ class Session:
         """For work that a running system goes on with after this process has ended."""
         return self if self.is_local else Session(self.client, keeps_hulls=True)
 
+    def _storing_nothing(self) -> "Session":
+        """For a hull that is to be stored only if its name is free."""
+        return Session(partial(self.client, "geometry"))
+
     def close(self) -> None:
         """The library's functions go back to what they used before."""
         if self in _open:

@@ -31,6 +31,7 @@ from demihull.runtime.postgres import cause_of, postgres_engine
 from demihull.runtime.profile import Profile
 from demihull.runtime.public_folder import default_profile
 from demihull.runtime.settings import Settings
+from demihull.runtime.whereabouts import located
 from demihull.wording import command
 from demihull_acquisition.rig.reading import rigs_in
 from demihull_system.databases import SERVER_SCHEMAS, in_files
@@ -57,6 +58,10 @@ class _Doubt(Exception):
 def examine(settings: Settings, profile_path: Path | None) -> Iterator[Finding]:
     """With no `profile_path`, the running system is the data folder's, if there is one."""
     home = Path(settings.home)
+    try:
+        settings = located(settings)
+    except DemihullError as error:
+        yield Finding("database server", "failed", error.template)
     checks: dict[str, Callable[[], str]] = {
         "installation": _installation,
         "solver kernel": _kernel,

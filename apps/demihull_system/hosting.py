@@ -48,7 +48,7 @@ class InProcessHost:
     def _start_geometry(self) -> str:
         from demihull_geometry.service import open_service
 
-        return self._stack.enter_context(serving(open_service, self._settings))
+        return self._stack.enter_context(serving(partial(open_service, in_process=True), self._settings))
 
     def _start_solver(self) -> str:
         from demihull_solver.service import open_service

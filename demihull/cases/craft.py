@@ -80,9 +80,11 @@ def assemble(case: Case, load: LoadHull) -> LoadedCase:
         density = _density(request.water) if "displacement" in entry.options else None
         held.append(load(entry.source, import_options({**entry.options, "density": density})))
         loaded = held[-1].loaded
+        labels = {hull.name: hull.alias or hull.display_name for hull in loaded.hulls}
         placements += [
             Placement(
                 hull=place.hull,
+                label=labels[place.hull],
                 x_m=place.x_m + entry.x,
                 y_m=place.y_m + entry.y,
                 sinkage_m=place.sinkage_m + entry.sinkage,

@@ -2,17 +2,19 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from functools import partial
 from pathlib import Path
-from typing import Annotated, TypedDict
+from typing import Annotated, Self, TypedDict
 
 from demihull import units as unit_table
 from demihull.cases.forms import Number, Text
 from demihull.cases.inputs import Input, Values, above_zero, among, fill, inputs_of, within
 from demihull.client import Client
+from demihull.hull_names import long_name
 from demihull.notices import notify
 from demihull.runtime.errors import InvalidInputError, NotFoundError
 from demihull.runtime.notice_messages import notices_of
@@ -65,6 +67,16 @@ class HeldHull:
 
     loaded: ImportHullResponse
     make: Callable[[Session], ImportHullResponse]
+    aliases: Mapping[str, str] = dataclass_field(default_factory=dict, compare=False)
+    """Those given to an earlier upload of the same file, by hull. They head nothing: they may be another client's."""
+
+    @classmethod
+    def just_made(cls, loaded: ImportHullResponse, make: Callable[[Session], ImportHullResponse]) -> Self:
+        """From a file or from parameters, and not asked for by a name."""
+        aliases = {hull.name: hull.alias for hull in loaded.hulls if hull.alias}
+        for hull in loaded.hulls:
+            hull.ClearField("alias")
+        return cls(loaded, make, aliases)
 
     def __str__(self) -> str:
         return self.loaded.hulls[0].display_name or self.loaded.hulls[0].name
@@ -98,7 +110,10 @@ def load_hull(session: Session, source: Source, options: ImportOptions) -> HeldH
     else:
         # The working folder may have changed by the time that it is read again.
         again = str(Path(source).absolute()) if isinstance(source, str) and is_file(source) else source
-        held = HeldHull(_load(source, options, session), partial(_load, again, options))
+        is_stored = isinstance(source, str) and not is_file(source) and not _is_refloated(options)
+        held = (HeldHull if is_stored else HeldHull.just_made)(
+            _load(source, options, session), partial(_load, again, options)
+        )
     for hull in held.loaded.hulls:
         notify("note", *notices_of(hull.notes))
     return held
@@ -106,6 +121,11 @@ def load_hull(session: Session, source: Source, options: ImportOptions) -> HeldH
 
 def alone(hull: Hull) -> ImportHullResponse:
     return ImportHullResponse(hulls=[hull], placements=[Placement(hull=hull.name)])
+
+
+def as_called(hull: Hull) -> str:
+    """Its name for a call whose answer may name it, so that no other upload's name comes back."""
+    return long_name(hull.name, hull.alias or hull.display_name)
 
 
 def is_file(source: str) -> bool:
@@ -150,6 +170,10 @@ def _load(source: Source, options: ImportOptions, session: Session) -> ImportHul
             f"{source}: a stored hull is already in metres, bow forward and upright. Leave out {' and '.join(given)}, "
             "or import its file again."
         )
-    if options.HasField("flotation") or options.HasField("scale"):
-        return client.geometry.reimport_hull(hull.name, options, temporary=temporary)
+    if _is_refloated(options):
+        return client.geometry.reimport_hull(as_called(hull), options, temporary=temporary)
     return alone(hull)
+
+
+def _is_refloated(options: ImportOptions) -> bool:
+    return options.HasField("flotation") or options.HasField("scale")

@@ -13,10 +13,10 @@ from sqlalchemy.engine import ExceptionContext
 from demihull.runtime.errors import FailedPreconditionError, ResourceExhaustedError
 from demihull.runtime.postgres import cause_of, postgres_engine
 from demihull.runtime.settings import Settings
+from demihull.runtime.space import has_no_room, keep_reserve, release_reserve
+from demihull.runtime.whereabouts import located, record_database
 
 _BUSY_TIMEOUT_S = 30
-# A quota, a limit on a file's size and a write-ahead index that cannot grow all come as I/O errors.
-_NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,9 @@ class Schema:
     service: str
     versions: Path
     """Folder of Alembic revisions named `NNNN_what.py`, each with the revision id NNNN and `upgrade(op)`."""
+    always_sqlite: bool = False
+    newest: str = "9999"
+    """Later revisions are left out."""
 
     @property
     def version_table(self) -> str:
@@ -34,12 +37,31 @@ class Schema:
 
     @property
     def revisions(self) -> list[str]:
-        return sorted(path.name[:4] for path in self.versions.glob("[0-9][0-9][0-9][0-9]_*.py"))
+        found = (path.name[:4] for path in self.versions.glob("[0-9][0-9][0-9][0-9]_*.py"))
+        return sorted(revision for revision in found if revision <= self.newest)
 
 
 def open_database(settings: Settings, schema: Schema) -> sa.Engine:
     """An engine on the service's database, which then holds the newest revision of `schema`."""
-    engine = postgres_engine(settings.database_url) if settings.database_url else _sqlite_engine(settings, schema)
+    if not schema.always_sqlite and (url := located(settings).database_url):
+        engine = _up_to_date(postgres_engine(url), schema)
+        if settings.home and settings.database_url:
+            record_database(settings)
+        return engine
+    file = settings.database_file(schema.service)
+    try:
+        engine = _up_to_date(_sqlite_engine(file), schema)
+    except ResourceExhaustedError:
+        # Even to read it takes some room, and it must be open before anything can be deleted.
+        if not release_reserve(file):
+            raise
+        engine = _up_to_date(_sqlite_engine(file), schema)
+    # Before the commit, so that what is stored never takes the reserve's room.
+    sa.event.listen(engine, "commit", lambda _: keep_reserve(file))
+    return engine
+
+
+def _up_to_date(engine: sa.Engine, schema: Schema) -> sa.Engine:
     try:
         with engine.begin() as connection:
             if stored_revision(connection, schema) != schema.revisions[-1]:
@@ -62,8 +84,8 @@ def lock_for_writing(connection: sa.Connection, schema: Schema) -> None:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({zlib.crc32(schema.version_table.encode())})")
 
 
-def _sqlite_engine(settings: Settings, schema: Schema) -> sa.Engine:
-    url = sa.URL.create("sqlite", database=str(settings.database_file(schema.service)))
+def _sqlite_engine(file: Path) -> sa.Engine:
+    url = sa.URL.create("sqlite", database=str(file))
     engine = sa.create_engine(url, connect_args={"timeout": _BUSY_TIMEOUT_S}, max_overflow=-1)
     sa.event.listen(engine, "connect", _configure_sqlite)
     sa.event.listen(engine, "handle_error", _explain_full_disk)
@@ -75,6 +97,8 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     deadline = time.monotonic() + _BUSY_TIMEOUT_S
     while True:
         try:
+            if connection.execute("PRAGMA page_count").fetchall() == [(0,)]:
+                connection.execute("PRAGMA auto_vacuum=INCREMENTAL")
             connection.execute("PRAGMA journal_mode=WAL")
             break
         except sqlite3.OperationalError as error:
@@ -82,10 +106,12 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
                 raise
             time.sleep(0.02)
     connection.execute("PRAGMA foreign_keys=ON")
+    # Some builds overwrite all that is deleted, which takes as much room again in the log.
+    connection.execute("PRAGMA secure_delete=FAST")
 
 
 def _explain_full_disk(context: ExceptionContext) -> None:
-    if getattr(context.original_exception, "sqlite_errorcode", None) in _NO_ROOM:
+    if has_no_room(context.original_exception):
         raise ResourceExhaustedError(
             "The disk that holds the data folder is full, so nothing was stored. Free some space and try again.",
             reason="DISK_FULL",
@@ -118,8 +144,8 @@ def _upgrade(connection: sa.Connection, schema: Schema) -> None:
     lock_for_writing(connection, schema)
     scripts = ScriptDirectory(schema.versions.parent, version_locations=[schema.versions])
     context = MigrationContext.configure(connection, opts={"version_table": schema.version_table})
-    pending = list(scripts.iterate_revisions("head", stored_revision(connection, schema) or "base"))
+    pending = list(scripts.iterate_revisions(schema.revisions[-1], stored_revision(connection, schema) or "base"))
     # Not Operations.context: that installs a global `op`, which two services in one process would share.
     for script in reversed(pending):
         script.module.upgrade(Operations(context))
-    context.stamp(scripts, "head")
+    context.stamp(scripts, schema.revisions[-1])

@@ -123,6 +123,7 @@ class Placement(_message.Message):
     Y_M_FIELD_NUMBER: _builtins.int
     SINKAGE_M_FIELD_NUMBER: _builtins.int
     TRIM_DEG_FIELD_NUMBER: _builtins.int
+    LABEL_FIELD_NUMBER: _builtins.int
     hull: _builtins.str
     """The hull's name at the geometry service, "hulls/…"."""
     x_m: _builtins.float
@@ -133,6 +134,8 @@ class Placement(_message.Message):
     """This hull's own sinkage at its centre of buoyancy, positive down, added to the craft's."""
     trim_deg: _builtins.float
     """This hull's own trim, positive bow up, added to the craft's."""
+    label: _builtins.str
+    """What messages call the hull. Default: the alias that names it here, or else its oldest alias or its display name."""
     def __init__(
         self,
         *,
@@ -141,12 +144,15 @@ class Placement(_message.Message):
         y_m: _builtins.float = ...,
         sinkage_m: _builtins.float = ...,
         trim_deg: _builtins.float = ...,
+        label: _builtins.str | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_label", b"_label", "label", b"label"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["hull", b"hull", "sinkage_m", b"sinkage_m", "trim_deg", b"trim_deg", "x_m", b"x_m", "y_m", b"y_m"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_label", b"_label", "hull", b"hull", "label", b"label", "sinkage_m", b"sinkage_m", "trim_deg", b"trim_deg", "x_m", b"x_m", "y_m", b"y_m"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__label: _TypeAlias = _typing.Literal["label"]  # noqa: Y015
+    _WhichOneofArgType__label: _TypeAlias = _typing.Literal["_label", b"_label"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__label) -> _WhichOneofReturnType__label | None: ...
 
 Global___Placement: _TypeAlias = Placement  # noqa: Y015
 

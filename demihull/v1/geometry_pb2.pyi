@@ -94,7 +94,7 @@ class ImportHeader(_message.Message):
     """If given, a file past the limit is refused at once, and a cut-off upload is noticed."""
     temporary: _builtins.bool
     """Holds the hulls in memory and stores nothing, as for trial designs. They serve wherever a stored hull does, but are
-    not listed, and may be forgotten once unused or at a restart. NameHull stores one.
+    not listed, and may be forgotten once unused or at a restart. NameHull stores one, unless it refuses.
     """
     @_builtins.property
     def options(self) -> Global___ImportOptions: ...
@@ -295,7 +295,9 @@ class Hull(_message.Message):
     display_name: _builtins.str
     """A name for people: that of the file that it came from, or of the form that it was made as."""
     alias: _builtins.str
-    """The name that a user gave it with NameHull, if any. No two hulls share one."""
+    """The name that a user gave it with NameHull, if any. No two hulls share one. Of several, it is the one asked
+    for, or else the oldest. An upload gets one only if that alone was given to a file of the same name.
+    """
     @_builtins.property
     def hydrostatics(self) -> Global___Hydrostatics:
         """At the hull's waterline."""
@@ -941,7 +943,7 @@ class NameHullRequest(_message.Message):
     ALIAS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     alias: _builtins.str
-    """Any printable text without a slash. Empty takes the alias away."""
+    """Any printable text without a slash. Empty takes away the alias that `name` is, or else all of them."""
     def __init__(
         self,
         *,
@@ -976,3 +978,76 @@ class DeleteHullRequest(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___DeleteHullRequest: _TypeAlias = DeleteHullRequest  # noqa: Y015
+
+@_typing.final
+class HoldHullsRequest(_message.Message):
+    """Names a job, and hulls that it needs."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HOLDER_FIELD_NUMBER: _builtins.int
+    NAMES_FIELD_NUMBER: _builtins.int
+    holder: _builtins.str
+    """The job's name."""
+    @_builtins.property
+    def names(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """"hulls/" and a hash, and no alias."""
+
+    def __init__(
+        self,
+        *,
+        holder: _builtins.str = ...,
+        names: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["holder", b"holder", "names", b"names"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___HoldHullsRequest: _TypeAlias = HoldHullsRequest  # noqa: Y015
+
+@_typing.final
+class HoldHullsResponse(_message.Message):
+    """What could not be held."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MISSING_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def missing(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The names that no hull has. The other hulls are held."""
+
+    def __init__(
+        self,
+        *,
+        missing: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["missing", b"missing"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___HoldHullsResponse: _TypeAlias = HoldHullsResponse  # noqa: Y015
+
+@_typing.final
+class ReleaseHullsRequest(_message.Message):
+    """Names a job."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HOLDER_FIELD_NUMBER: _builtins.int
+    holder: _builtins.str
+    def __init__(
+        self,
+        *,
+        holder: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["holder", b"holder"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ReleaseHullsRequest: _TypeAlias = ReleaseHullsRequest  # noqa: Y015

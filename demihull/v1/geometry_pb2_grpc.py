@@ -32,6 +32,7 @@ class GeometryServiceStub:
     A hull floats at one waterline. Its own axes are x forward from the middle of that waterline,
     y to port from its centreplane, and z up from still water.
     Wherever a request names a hull, its alias serves too, with or without "hulls/".
+    One shape has one name, however often it is uploaded. "hulls/HASH/LABEL" asks for it as the upload that LABEL names.
     """
 
     def __init__(self, channel):
@@ -95,6 +96,16 @@ class GeometryServiceStub:
                 request_serializer=demihull_dot_v1_dot_geometry__pb2.DeleteHullRequest.SerializeToString,
                 response_deserializer=google_dot_protobuf_dot_empty__pb2.Empty.FromString,
                 _registered_method=True)
+        self.HoldHulls = channel.unary_unary(
+                '/demihull.v1.GeometryService/HoldHulls',
+                request_serializer=demihull_dot_v1_dot_geometry__pb2.HoldHullsRequest.SerializeToString,
+                response_deserializer=demihull_dot_v1_dot_geometry__pb2.HoldHullsResponse.FromString,
+                _registered_method=True)
+        self.ReleaseHulls = channel.unary_unary(
+                '/demihull.v1.GeometryService/ReleaseHulls',
+                request_serializer=demihull_dot_v1_dot_geometry__pb2.ReleaseHullsRequest.SerializeToString,
+                response_deserializer=google_dot_protobuf_dot_empty__pb2.Empty.FromString,
+                _registered_method=True)
 
 
 class GeometryServiceServicer:
@@ -103,6 +114,7 @@ class GeometryServiceServicer:
     A hull floats at one waterline. Its own axes are x forward from the middle of that waterline,
     y to port from its centreplane, and z up from still water.
     Wherever a request names a hull, its alias serves too, with or without "hulls/".
+    One shape has one name, however often it is uploaded. "hulls/HASH/LABEL" asks for it as the upload that LABEL names.
     """
 
     def ImportHull(self, request_iterator, context):
@@ -162,21 +174,35 @@ class GeometryServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListHulls(self, request, context):
-        """Lists the stored hulls, newest first.
+        """Lists the stored hulls, newest first, each once for every alias that it has.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def NameHull(self, request, context):
-        """Gives a hull an alias in place of any that it had.
+        """Gives a hull one more alias or, if the request names it by an alias, changes that one.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def DeleteHull(self, request, context):
-        """Forgets a hull.
+        """Forgets a hull or, if the request names it by one of several aliases, only that alias. Queued work is not harmed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def HoldHulls(self, request, context):
+        """For the solver: keeps hulls for a job. "held/hulls/HASH" then finds one even if it is deleted, or was temporary.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReleaseHulls(self, request, context):
+        """For the solver: ends a job's holds, if it has any.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -240,6 +266,16 @@ def add_GeometryServiceServicer_to_server(servicer, server):
                     request_deserializer=demihull_dot_v1_dot_geometry__pb2.DeleteHullRequest.FromString,
                     response_serializer=google_dot_protobuf_dot_empty__pb2.Empty.SerializeToString,
             ),
+            'HoldHulls': grpc.unary_unary_rpc_method_handler(
+                    servicer.HoldHulls,
+                    request_deserializer=demihull_dot_v1_dot_geometry__pb2.HoldHullsRequest.FromString,
+                    response_serializer=demihull_dot_v1_dot_geometry__pb2.HoldHullsResponse.SerializeToString,
+            ),
+            'ReleaseHulls': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReleaseHulls,
+                    request_deserializer=demihull_dot_v1_dot_geometry__pb2.ReleaseHullsRequest.FromString,
+                    response_serializer=google_dot_protobuf_dot_empty__pb2.Empty.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'demihull.v1.GeometryService', rpc_method_handlers)
@@ -254,6 +290,7 @@ class GeometryService:
     A hull floats at one waterline. Its own axes are x forward from the middle of that waterline,
     y to port from its centreplane, and z up from still water.
     Wherever a request names a hull, its alias serves too, with or without "hulls/".
+    One shape has one name, however often it is uploaded. "hulls/HASH/LABEL" asks for it as the upload that LABEL names.
     """
 
     @staticmethod
@@ -542,6 +579,60 @@ class GeometryService:
             target,
             '/demihull.v1.GeometryService/DeleteHull',
             demihull_dot_v1_dot_geometry__pb2.DeleteHullRequest.SerializeToString,
+            google_dot_protobuf_dot_empty__pb2.Empty.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def HoldHulls(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/demihull.v1.GeometryService/HoldHulls',
+            demihull_dot_v1_dot_geometry__pb2.HoldHullsRequest.SerializeToString,
+            demihull_dot_v1_dot_geometry__pb2.HoldHullsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReleaseHulls(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/demihull.v1.GeometryService/ReleaseHulls',
+            demihull_dot_v1_dot_geometry__pb2.ReleaseHullsRequest.SerializeToString,
             google_dot_protobuf_dot_empty__pb2.Empty.FromString,
             options,
             channel_credentials,

@@ -33,6 +33,7 @@ class GeometryServiceStub:
     A hull floats at one waterline. Its own axes are x forward from the middle of that waterline,
     y to port from its centreplane, and z up from still water.
     Wherever a request names a hull, its alias serves too, with or without "hulls/".
+    One shape has one name, however often it is uploaded. "hulls/HASH/LABEL" asks for it as the upload that LABEL names.
     """
 
     @_typing.overload
@@ -56,11 +57,15 @@ class GeometryServiceStub:
     ExportHull: _grpc.UnaryStreamMultiCallable[_geometry_pb2.ExportHullRequest, _geometry_pb2.ExportHullResponse]
     """Writes a hull as a file, sent in chunks."""
     ListHulls: _grpc.UnaryUnaryMultiCallable[_geometry_pb2.ListHullsRequest, _geometry_pb2.ListHullsResponse]
-    """Lists the stored hulls, newest first."""
+    """Lists the stored hulls, newest first, each once for every alias that it has."""
     NameHull: _grpc.UnaryUnaryMultiCallable[_geometry_pb2.NameHullRequest, _geometry_pb2.Hull]
-    """Gives a hull an alias in place of any that it had."""
+    """Gives a hull one more alias or, if the request names it by an alias, changes that one."""
     DeleteHull: _grpc.UnaryUnaryMultiCallable[_geometry_pb2.DeleteHullRequest, _empty_pb2.Empty]
-    """Forgets a hull."""
+    """Forgets a hull or, if the request names it by one of several aliases, only that alias. Queued work is not harmed."""
+    HoldHulls: _grpc.UnaryUnaryMultiCallable[_geometry_pb2.HoldHullsRequest, _geometry_pb2.HoldHullsResponse]
+    """For the solver: keeps hulls for a job. "held/hulls/HASH" then finds one even if it is deleted, or was temporary."""
+    ReleaseHulls: _grpc.UnaryUnaryMultiCallable[_geometry_pb2.ReleaseHullsRequest, _empty_pb2.Empty]
+    """For the solver: ends a job's holds, if it has any."""
 
 @_typing.type_check_only
 class GeometryServiceAsyncStub(GeometryServiceStub):
@@ -69,6 +74,7 @@ class GeometryServiceAsyncStub(GeometryServiceStub):
     A hull floats at one waterline. Its own axes are x forward from the middle of that waterline,
     y to port from its centreplane, and z up from still water.
     Wherever a request names a hull, its alias serves too, with or without "hulls/".
+    One shape has one name, however often it is uploaded. "hulls/HASH/LABEL" asks for it as the upload that LABEL names.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -89,11 +95,15 @@ class GeometryServiceAsyncStub(GeometryServiceStub):
     ExportHull: _aio.UnaryStreamMultiCallable[_geometry_pb2.ExportHullRequest, _geometry_pb2.ExportHullResponse]  # type: ignore[assignment]
     """Writes a hull as a file, sent in chunks."""
     ListHulls: _aio.UnaryUnaryMultiCallable[_geometry_pb2.ListHullsRequest, _geometry_pb2.ListHullsResponse]  # type: ignore[assignment]
-    """Lists the stored hulls, newest first."""
+    """Lists the stored hulls, newest first, each once for every alias that it has."""
     NameHull: _aio.UnaryUnaryMultiCallable[_geometry_pb2.NameHullRequest, _geometry_pb2.Hull]  # type: ignore[assignment]
-    """Gives a hull an alias in place of any that it had."""
+    """Gives a hull one more alias or, if the request names it by an alias, changes that one."""
     DeleteHull: _aio.UnaryUnaryMultiCallable[_geometry_pb2.DeleteHullRequest, _empty_pb2.Empty]  # type: ignore[assignment]
-    """Forgets a hull."""
+    """Forgets a hull or, if the request names it by one of several aliases, only that alias. Queued work is not harmed."""
+    HoldHulls: _aio.UnaryUnaryMultiCallable[_geometry_pb2.HoldHullsRequest, _geometry_pb2.HoldHullsResponse]  # type: ignore[assignment]
+    """For the solver: keeps hulls for a job. "held/hulls/HASH" then finds one even if it is deleted, or was temporary."""
+    ReleaseHulls: _aio.UnaryUnaryMultiCallable[_geometry_pb2.ReleaseHullsRequest, _empty_pb2.Empty]  # type: ignore[assignment]
+    """For the solver: ends a job's holds, if it has any."""
 
 class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
     """Turns files into hulls and keeps them.
@@ -101,6 +111,7 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
     A hull floats at one waterline. Its own axes are x forward from the middle of that waterline,
     y to port from its centreplane, and z up from still water.
     Wherever a request names a hull, its alias serves too, with or without "hulls/".
+    One shape has one name, however often it is uploaded. "hulls/HASH/LABEL" asks for it as the upload that LABEL names.
     """
 
     @_abc_1.abstractmethod
@@ -173,7 +184,7 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _geometry_pb2.ListHullsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_geometry_pb2.ListHullsResponse, _abc.Awaitable[_geometry_pb2.ListHullsResponse]]:
-        """Lists the stored hulls, newest first."""
+        """Lists the stored hulls, newest first, each once for every alias that it has."""
 
     @_abc_1.abstractmethod
     def NameHull(
@@ -181,7 +192,7 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _geometry_pb2.NameHullRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_geometry_pb2.Hull, _abc.Awaitable[_geometry_pb2.Hull]]:
-        """Gives a hull an alias in place of any that it had."""
+        """Gives a hull one more alias or, if the request names it by an alias, changes that one."""
 
     @_abc_1.abstractmethod
     def DeleteHull(
@@ -189,6 +200,22 @@ class GeometryServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _geometry_pb2.DeleteHullRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_empty_pb2.Empty, _abc.Awaitable[_empty_pb2.Empty]]:
-        """Forgets a hull."""
+        """Forgets a hull or, if the request names it by one of several aliases, only that alias. Queued work is not harmed."""
+
+    @_abc_1.abstractmethod
+    def HoldHulls(
+        self,
+        request: _geometry_pb2.HoldHullsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_geometry_pb2.HoldHullsResponse, _abc.Awaitable[_geometry_pb2.HoldHullsResponse]]:
+        """For the solver: keeps hulls for a job. "held/hulls/HASH" then finds one even if it is deleted, or was temporary."""
+
+    @_abc_1.abstractmethod
+    def ReleaseHulls(
+        self,
+        request: _geometry_pb2.ReleaseHullsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_empty_pb2.Empty, _abc.Awaitable[_empty_pb2.Empty]]:
+        """For the solver: ends a job's holds, if it has any."""
 
 def add_GeometryServiceServicer_to_server(servicer: GeometryServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

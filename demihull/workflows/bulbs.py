@@ -7,6 +7,7 @@ from typing import Annotated, Any, Unpack
 from demihull.cases.case_file import Case
 from demihull.cases.craft import CraftInputs, given_case
 from demihull.cases.forms import Number
+from demihull.cases.hulls import as_called
 from demihull.cases.inputs import Input
 from demihull.notices import notify
 from demihull.reports.documents import Sheet
@@ -73,5 +74,5 @@ def _hulls_like(case: Case, sources: Any) -> list[str]:
             raise InvalidInputError(
                 f"{source}: the file holds {len(hulls)} different hulls. Give a file with one kind."
             )
-        names.append(hulls[0].name)
+        names.append(as_called(hulls[0]))
     return names

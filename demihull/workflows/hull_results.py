@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Annotated, Any
 
+from demihull.arrangement import unlabelled
 from demihull.cases.case_file import CaseHull, checked_place
 from demihull.cases.forms import Form, PathLike
 from demihull.cases.hulls import HeldHull, Source
@@ -46,11 +47,12 @@ class Hydrostatics(Result):
 
     def to_dict(self) -> Document:
         """The first hull is at the top level. A file of different hulls has them all under `hulls` too."""
-        hulls, placements = self._documents(), [as_document(place) for place in self.message.placements]
+        hulls, placements = self._documents(), [as_document(place) for place in unlabelled(self.message.placements)]
         return hulls[0] | {"placements": placements} | ({"hulls": hulls} if len(hulls) > 1 else {})
 
     def _documents(self) -> list[Document]:
-        return tables.hull_documents(self.message, self._afloat, self._density)
+        documents = tables.hull_documents(self.message, self._afloat, self._density)
+        return [each | {"alias": self._held.aliases.get(each["name"], each["alias"])} for each in documents]
 
     def _views(self) -> Sequence[object]:
         return [Fields(self._afloat[0].hydrostatics), SimpleNamespace(**self._documents()[0]), Fields(self.message)]

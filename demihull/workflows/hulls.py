@@ -1,6 +1,7 @@
 """Reads, looks at, exports and keeps hulls."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Unpack
@@ -12,6 +13,7 @@ from demihull.cases.forms import File, Form, Names, Number, Text
 from demihull.cases.hulls import (
     HeldHull,
     HullInputs,
+    as_called,
     check_alias,
     import_options,
     is_file,
@@ -20,11 +22,12 @@ from demihull.cases.hulls import (
 )
 from demihull.cases.inputs import Input, Values, choice, finite
 from demihull.files import check_output, write_output
+from demihull.hull_names import long_name
 from demihull.notices import announce, note, notify, warn
 from demihull.reports.hulls.tables import separation_of, title_of
 from demihull.reports.page import is_page
 from demihull.reports.rounding import rounded
-from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.errors import InvalidInputError, NotFoundError
 from demihull.runtime.notice_messages import notices_of
 from demihull.sessions import Session, current_session
 from demihull.v1 import geometry_pb2
@@ -93,7 +96,7 @@ def info(
     held, density, trimmed = loaded_hull(hull, inputs), inputs.get("density"), None
     if lcg is not None:
         only, geometry = only_hull(hull, held), current_session().client("geometry").geometry
-        trimmed = geometry.float_hull(only.name, lcg=finite(lcg, named("lcg")), vcg=vcg, density=density)
+        trimmed = geometry.float_hull(as_called(only), lcg=finite(lcg, named("lcg")), vcg=vcg, density=density)
         trimmed.warnings.extend([warning for warning in only.warnings if warning not in trimmed.warnings])
     return Hydrostatics(held, density, trimmed)
 
@@ -166,11 +169,23 @@ def name(
     alias: Annotated[Text, Input("", "", 'Any text without a slash. "" takes the name away.', "NAME")],
     **inputs: Unpack[HullInputs],
 ) -> StoredHulls:
-    """Keep a hull under a name, which then works wherever a file does."""
-    check_alias(alias or "")
-    one = one_of_the_hulls(hull, loaded_hull(hull, inputs))
+    """Keep a hull under a name, which then works wherever a file does.
+
+    A hull that is given by a name of yours is renamed. Any other keeps the names that it has.
+    """
+    check_alias(alias := alias or "")
+    held = load_hull(current_session()._storing_nothing(), hull, import_options(inputs))  # type: ignore[arg-type]
+    one = one_of_the_hulls(hull, held)
     notify("warning", *notices_of(one.warnings))
-    return StoredHulls([give_alias(one, alias or "")], single=True)
+    if not alias:
+        former = one.alias or held.aliases.get(one.name, "")
+        if not former and current_session().client("geometry").geometry.get_hull(one.name).alias:
+            raise InvalidInputError(
+                f"{hull}: this shape is stored under a name. To take that away, give it in place of the file."
+            )
+    else:
+        former = one.alias if one.alias == str(hull).removeprefix("hulls/") and isinstance(hull, str) else ""
+    return StoredHulls([give_alias(one, alias, former)], single=True)
 
 
 @workflow()
@@ -181,13 +196,14 @@ def list_hulls() -> StoredHulls:
 
 @workflow()
 def delete(names: Annotated[Names, Input("", "", "As they are listed.", "NAME...")]) -> None:
-    """Forget stored hulls. The files that they came from are left alone."""
+    """Forget stored hulls. The files that they came from are left alone, and queued work goes on."""
     client = current_session().client("geometry")
     # All are looked up first, so that a slip in one name deletes nothing.
-    hulls = {stored_hull(client, each).name: each for each in ([names] if isinstance(names, str) else names)}
-    for hull, given in hulls.items():
-        client.geometry.delete_hull(hull)
-        announce(f"Deleted {given}.")
+    given = {each: stored_hull(client, each) for each in ([names] if isinstance(names, str) else names)}
+    for each in given:
+        with suppress(NotFoundError):  # Two of the names may be one hull's.
+            client.geometry.delete_hull(each)
+        announce(f"Deleted {each}.")
 
 
 def loaded_hull(source: Any, values: Values) -> HeldHull:
@@ -226,10 +242,12 @@ def one_of_the_hulls(source: object, held: HeldHull) -> geometry_pb2.Hull:
     return hull
 
 
-def give_alias(hull: geometry_pb2.Hull, alias: str) -> geometry_pb2.Hull:
-    kept = current_session().client("geometry").geometry.name_hull(hull.name, alias)
-    if hull.alias not in ("", kept.alias):
-        note("HULL_RENAMED", f"this hull was called {hull.alias}, and no longer is.")
+def give_alias(hull: geometry_pb2.Hull, alias: str, former: str = "") -> geometry_pb2.Hull:
+    """In place of `former`, or else beside any that it has."""
+    upload = long_name(hull.name, hull.display_name)
+    kept = current_session().client("geometry").geometry.name_hull(former or upload, alias)
+    if former not in ("", alias):
+        note("HULL_RENAMED", f"this hull was called {former}, and no longer is.")
     if is_file(alias):
         warn("NAME_IS_A_FILE", f"{alias} is also a file here, and commands take a file before a stored hull.")
     return kept
@@ -240,7 +258,7 @@ def _imported(method: str, arguments: tuple[Any, ...], session: Session) -> Any:
 
 
 def _from_arrays(make: Callable[[Session], geometry_pb2.ImportHullResponse], values: Values) -> Hull:
-    held = HeldHull(make(current_session()), make)
+    held = HeldHull.just_made(make(current_session()), make)
     for hull in held.loaded.hulls:
         notify("note", *notices_of(hull.notes))
     return Hull(held, values.get("density"))

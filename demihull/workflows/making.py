@@ -4,7 +4,7 @@ from functools import partial
 from typing import Annotated, Any, Required, TypedDict, Unpack
 
 from demihull.cases.forms import File, Number, Switch, Text
-from demihull.cases.hulls import HeldHull, HullInputs, alone, check_alias
+from demihull.cases.hulls import HeldHull, HullInputs, alone, as_called, check_alias, import_options, load_hull
 from demihull.cases.inputs import Input, Values, among, inputs_of, refuse_any
 from demihull.files import check_output, write_output
 from demihull.notices import notify
@@ -14,7 +14,7 @@ from demihull.v1.geometry_pb2 import ImportHullResponse
 from demihull.wording import named
 from demihull.workflows.declaring import workflow
 from demihull.workflows.hull_results import Hull, HullArgument
-from demihull.workflows.hulls import Format, export_format, give_alias, loaded_hull, one_of_the_hulls
+from demihull.workflows.hulls import Format, export_format, give_alias, one_of_the_hulls
 
 # Their fields are the keywords of DesignClient.
 _form = partial(Input, "Form")
@@ -135,7 +135,7 @@ def _fields(table: type, values: Values) -> dict[str, Any]:
     return {inputs[name].field: value for name, value in values.items() if inputs[name].group == "Form"}
 
 
-def _made(method: str, fields: Values, values: Values, source: object = None) -> Hull:
+def _made(method: str, fields: Values, values: Values, source: Any = None) -> Hull:
     """Makes, names and writes it. With no `method`, it is its parent, which `source` names."""
     check_alias(values.get("name", ""))
     if output := values.get("output"):
@@ -143,17 +143,21 @@ def _made(method: str, fields: Values, values: Values, source: object = None) ->
         file_format = export_format(output, values.get("format"))
     else:
         refuse_any(values, ["format"], f"is that of the file that {named('output')} writes. Give {named('output')} too")
-    parent = None if source is None else loaded_hull(source, among(values, inputs_of(HullInputs)))
+    session = current_session()._storing_nothing() if values.get("name") else current_session()
+    parent = (
+        None if source is None else load_hull(session, source, import_options(among(values, inputs_of(HullInputs))))
+    )
     if parent:
         one_of_the_hulls(source, parent)
-    make, session = partial(_make, method, fields, parent), current_session()
-    hull = make(session).hulls[0]
+    make = partial(_make, method, fields, parent)
+    held = HeldHull.just_made(make(session), make)
     if values.get("name"):
-        hull = give_alias(hull, values["name"])
+        held = HeldHull(alone(give_alias(held.loaded.hulls[0], values["name"])), make)
+    [hull] = held.loaded.hulls
     if output:
         write_output(output, session.client("geometry").geometry.export_hull(hull.name, file_format))
     notify("note", *notices_of(hull.notes))
-    return Hull(HeldHull(alone(hull), make), values.get("density"))
+    return Hull(held, values.get("density"))
 
 
 def _make(method: str, fields: Values, parent: HeldHull | None, session: Session) -> ImportHullResponse:
@@ -161,4 +165,4 @@ def _make(method: str, fields: Values, parent: HeldHull | None, session: Session
     if not method:
         return alone(parents[0])
     call = getattr(session.client("geometry").design, method)
-    return alone(call(*(each.name for each in parents), **fields, temporary=not session.keeps_hulls))
+    return alone(call(*map(as_called, parents), **fields, temporary=not session.keeps_hulls))

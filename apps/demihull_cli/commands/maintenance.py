@@ -14,7 +14,10 @@ from demihull_cli.output import JsonOption, as_typed, print_json, tell
 from demihull_cli.session import ProfileOption
 
 _DatabaseOption = Annotated[
-    str, typer.Option(metavar="URL", envvar="DEMIHULL_DATABASE_URL", help="The system's PostgreSQL, if it uses one.")
+    str,
+    typer.Option(
+        metavar="URL", envvar="DEMIHULL_DATABASE_URL", help="A PostgreSQL database. Default: the data folder's own."
+    ),
 ]
 
 
@@ -50,8 +53,8 @@ def backup(
     """Back up everything that a system stores. It may be at work meanwhile."""
     from demihull_system.backups import back_up
 
-    count = back_up(_settings(data_dir, database), file)
-    tell(f"Wrote {file}: {count} files, {file.stat().st_size / 2**20:,.1f} MiB. It holds every office's work.")
+    contents = back_up(_settings(data_dir, database), file)
+    tell(f"Wrote {file}: {file.stat().st_size / 2**20:,.1f} MiB. It holds {contents}.")
 
 
 def restore(
@@ -64,7 +67,8 @@ def restore(
     from demihull_system import backups
 
     settings = _settings(data_dir, database)
-    created = backups.restore(file, settings)
-    tell(f"Restored the backup of {created} to {settings.home}. Unfinished work goes on at the next `demihull up`.")
+    contents = backups.restore(file, settings)
+    tell(f"Restored the backup of {contents.created} to {settings.home}: {contents}.")
+    tell("Unfinished work goes on at the next `demihull up`.")
     if (Path(settings.home) / FILE_NAME).exists():
         tell("warning: tokens that were revoked since then are in force again. See `demihull token list`.")

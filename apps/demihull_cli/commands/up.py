@@ -40,7 +40,7 @@ def up(
     database: Annotated[
         str,
         typer.Option(
-            metavar="URL", envvar="DEMIHULL_DATABASE_URL", help="A PostgreSQL database to use. Default: SQLite."
+            metavar="URL", envvar="DEMIHULL_DATABASE_URL", help="PostgreSQL. Default: as before, or else SQLite."
         ),
     ] = "",
     rig: Annotated[

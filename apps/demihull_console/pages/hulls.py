@@ -6,9 +6,10 @@ from typing import Any
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from demihull.cases.hulls import IMPORT, alone, check_alias, import_options
+from demihull.cases.hulls import IMPORT, alone, as_called, check_alias, import_options
+from demihull.hull_names import long_name
 from demihull.reports.hulls.page import hull_page
-from demihull.reports.hulls.tables import hydrostatics_groups, separation_of
+from demihull.reports.hulls.tables import hydrostatics_groups, separation_of, title_of
 from demihull.runtime.errors import AlreadyExistsError, InvalidInputError
 from demihull.runtime.notice_messages import notices_of
 from demihull.v1.geometry_pb2 import ImportOptions, ListHullsRequest
@@ -43,12 +44,17 @@ def upload() -> ResponseReturnValue:
     with visit().transferring(), receiving.received("hull", "companions") as path:
         check_alias(alias := receiving.text_field("name", 100))
         try:
-            loaded = geometry.import_hull(path, _options())
+            # It is stored by being named, so that a refusal stores nothing.
+            loaded = geometry.import_hull(path, _options(), temporary=bool(alias))
+            if alias and len(loaded.hulls) > 1:
+                loaded = geometry.import_hull(path, _options())
         except InvalidInputError as error:
             raise error.reworded(error.template.replace(f"{path.parent}{os.sep}", "")) from None
+    for each in loaded.hulls:
+        each.ClearField("alias")
     if alias and len(loaded.hulls) == 1:
         try:
-            loaded.hulls[0].CopyFrom(geometry.name_hull(loaded.hulls[0].name, alias))
+            loaded.hulls[0].CopyFrom(geometry.name_hull(as_called(loaded.hulls[0]), alias))
         except AlreadyExistsError:
             raise AlreadyExistsError(f"Another hull is called {alias}. Give this one another name.") from None
     if len(loaded.placements) > 1:
@@ -57,20 +63,27 @@ def upload() -> ResponseReturnValue:
         return render_template(
             "new_hull.html", limits=receiving, inputs=IMPORT, loaded=loaded, separation=separation, alias=alias
         )
-    return redirect(url_for(".hull", name=loaded.hulls[0].name.removeprefix("hulls/")), 303)
+    return redirect(
+        url_for(".hull", name=loaded.hulls[0].name.removeprefix("hulls/"), title=title_of(loaded.hulls[0])), 303
+    )
 
 
 @pages.get("/<name>")
 def hull(name: str) -> str:
-    found = visit().system.client().geometry.get_hull(f"hulls/{name}")
+    found = visit().system.client().geometry.get_hull(_as_asked(name))
     return render_template("hull.html", hull=found, groups=hydrostatics_groups(found.hydrostatics))
 
 
 @pages.get("/<name>/lines.html")
 def download(name: str) -> Response:
     client = visit().system.client()
-    found = client.geometry.get_hull(f"hulls/{name}")
+    found = client.geometry.get_hull(_as_asked(name))
     return send_report(lambda: hull_page(client, alone(found)).html(notices_of(found.warnings)))
+
+
+def _as_asked(name: str) -> str:
+    """One shape may have come under several titles."""
+    return long_name(f"hulls/{name}", request.args.get("title", ""))
 
 
 def _options() -> ImportOptions:

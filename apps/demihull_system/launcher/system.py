@@ -19,8 +19,10 @@ from demihull.runtime.profile import Profile
 from demihull.runtime.public_folder import published
 from demihull.runtime.settings import Settings, make_data_dir
 from demihull.runtime.stopping import catching_interrupt
+from demihull.runtime.whereabouts import FILE_NAME, located, record_database
 from demihull.wording import named
 from demihull_acquisition.rig.reading import read_rigs, setting_of
+from demihull_system.backups import warn_of_unused_files
 from demihull_system.launcher.access import Access, AccessOptions
 from demihull_system.launcher.broker import check_broker, local_broker
 from demihull_system.launcher.child import PYTHON, Child, check_posix, stop_together
@@ -66,8 +68,10 @@ def run_system(
         console_port = reserve_port(access.listen, port and port + _CONSOLE_PORT, stack)
         addresses["console"] = access.web_address(console_port)
         children = []
-        if database_url:
+        if database_url := located(Settings(home=str(data_dir), database_url=database_url)).database_url:
             check_postgres(database_url)
+            record_database(stored_in := Settings(home=str(data_dir), database_url=database_url))
+            warn_of_unused_files(stored_in, f"To use them again, delete {data_dir / FILE_NAME}.")
         if broker_url:
             check_broker(broker_url)
         else:

@@ -4,6 +4,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.client import Client
+from demihull.hull_names import long_name
 from demihull.hydro.constants import KNOT
 from demihull.method_names import method_name
 from demihull.reports.batches import optimum
@@ -17,7 +18,7 @@ from demihull.v1.solver_pb2 import Prediction
 
 def optimum_page(client: Client, batch: Batch, optimisation: Optimisation) -> Page:
     best = optimisation.best.outcome.prediction
-    names = dict.fromkeys(place.hull for place in best.placements)
+    names = {place.hull: long_name(place.hull, place.label, held=True) for place in best.placements}.values()
     hulls = [(client.geometry.get_hull(name), client.geometry.get_lines(name)) for name in names]
     headings, *rows = optimum.comparison(optimisation)
     ruled_out = sum(bool(evaluation.problem) for evaluation in optimisation.history)

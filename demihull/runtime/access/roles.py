@@ -41,6 +41,7 @@ _RULES: dict[str, dict[frozenset[Role], str]] = {
         _READ: "GetHullLines GetHullMesh FloatHull ExportHull ListHulls",
         _SOLVE: "ImportHull ReimportHull",
         _DESIGN: "NameHull DeleteHull",
+        frozenset({Role.SERVICE}): "HoldHulls ReleaseHulls",
     },
     "demihull.v1.HullDesignService": {
         _READ: "MeasureBulb",

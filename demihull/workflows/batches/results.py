@@ -9,9 +9,10 @@ from types import SimpleNamespace
 
 from demihull.cases.case_file import files_named
 from demihull.cases.forms import PathLike
-from demihull.cases.hulls import load_hull
+from demihull.cases.hulls import HeldHull, alone
 from demihull.client import Client
 from demihull.files import check_output, write_output
+from demihull.hull_names import long_name
 from demihull.notices import Notice, announce
 from demihull.reports.batches import optimum, tables
 from demihull.reports.batches.optimum_page import optimum_page
@@ -24,7 +25,7 @@ from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
 from demihull.sessions import Session, current_session
 from demihull.tables import xlsx_bytes
 from demihull.v1 import batch_pb2 as pb
-from demihull.v1.geometry_pb2 import ImportOptions
+from demihull.v1.geometry_pb2 import ImportHullResponse
 from demihull.wording import Style
 from demihull.workflows.fields import Fields, arrays_of
 from demihull.workflows.hull_results import Hull
@@ -184,12 +185,19 @@ class Optimum(Outcome):
 
     def best_hull(self) -> Hull:
         """One hull of the best design."""
-        return Hull(load_hull(self._session, self._hull_name(), ImportOptions()))
+        name = long_name(self._hull_name(), self._best().outcome.prediction.placements[0].label)
+
+        def fetch(session: Session) -> ImportHullResponse:
+            return alone(session.client("geometry").geometry.get_hull(name))
+
+        return Hull(HeldHull(fetch(self._session), fetch))
 
     def save_best_hull(self, path: PathLike) -> Path:
         """Writes it as .stl, .csv or .mlt."""
         check_output(path := Path(path), inputs=list(files_named(self._given)))
-        write_output(path, self._client().geometry.export_hull(self._hull_name(), export_format(path)))
+        write_output(
+            path, self._client().geometry.export_hull(long_name(self._hull_name(), held=True), export_format(path))
+        )
         return path
 
     def to_dict(self) -> Document:

@@ -10,7 +10,8 @@ from demihull.runtime.database import Schema
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.offices import current_office
 
-SCHEMA = Schema("acquisition", Path(__file__).with_name("versions"))
+# Recording must depend on no server.
+SCHEMA = Schema("acquisition", Path(__file__).with_name("versions"), always_sqlite=True)
 _PAGE_SIZE, _LARGEST_PAGE = 50, 200
 _NUMBER = re.compile("[0-9]{1,18}")
 

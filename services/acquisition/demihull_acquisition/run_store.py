@@ -14,6 +14,7 @@ from filelock import FileLock, Timeout
 
 from demihull.runtime.errors import DemihullError, FailedPreconditionError, NotFoundError, ResourceExhaustedError
 from demihull.runtime.offices import acting_for, current_office
+from demihull.runtime.space import delete_at_once
 from demihull.v1.acquisition_pb2 import TankRun
 from demihull.wording import command
 from demihull_acquisition import runs
@@ -147,7 +148,7 @@ class RunStore:
         self.save_ended()
         with self._lock:
             path = self.journal(name)
-            self._update(name, stage=_DELETED, description=None, request_id=None)
+            delete_at_once(self._engine, lambda: self._update(name, stage=_DELETED, description=None, request_id=None))
         path.unlink(missing_ok=True)
 
     def _save(self, run: TankRun) -> None:

@@ -27,7 +27,7 @@ def open_service(settings: Settings, *, sends: bool = True) -> Iterator[Service]
     rigs = rigs_in(settings.rigs)
     with ExitStack() as stack:
         # Always SQLite, beside the samples: a recording must not depend on a server.
-        engine = open_database(Settings(home=settings.home), SCHEMA)
+        engine = open_database(settings, SCHEMA)
         stack.callback(engine.dispose)
         folder = make_data_dir(settings.database_file(SCHEMA.service).with_name("runs"))
         runs = RunStore(engine, folder)

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from demihull.runtime.database import Schema
 from demihull.runtime.errors import AlreadyExistsError, NotFoundError
 from demihull.runtime.offices import current_office
+from demihull.runtime.space import delete_at_once
 from demihull.v1.analysis_pb2 import Campaign, Record, Result
 from demihull.wording import command
 
@@ -115,8 +116,12 @@ class Store:
 
     def delete_result(self, name: str) -> None:
         name = self._named(_RESULTS, "results/", name, "name").name
-        with self._engine.begin() as connection:
-            connection.execute(_RESULTS.delete().where(_own(_RESULTS), _RESULTS.c.name == name))
+
+        def delete() -> None:
+            with self._engine.begin() as connection:
+                connection.execute(_RESULTS.delete().where(_own(_RESULTS), _RESULTS.c.name == name))
+
+        delete_at_once(self._engine, delete)
 
     def results(
         self, campaign: str, *, kind: str = "", current: bool = True, after: str = "", limit: int | None = None

@@ -14,9 +14,12 @@ from demihull_geometry.store.hulls import HullStore
 
 
 @contextmanager
-def open_service(settings: Settings, *, create_database: bool = False) -> Iterator[Service]:
-    """It fails at once on a bad database. One that is not there yet waits for a hull, unless `create_database`."""
-    store = HullStore(settings, create_database=create_database)
+def open_service(settings: Settings, *, create_database: bool = False, in_process: bool = False) -> Iterator[Service]:
+    """It fails at once on a bad database. One that is not there yet waits for a hull, unless `create_database`.
+
+    The jobs of a service `in_process` end with it, so their hulls are held in memory.
+    """
+    store = HullStore(settings, create_database=create_database, in_process=in_process)
 
     def register(server: grpc.Server) -> None:
         geometry_pb2_grpc.add_GeometryServiceServicer_to_server(GeometryServicer(store), server)

@@ -47,7 +47,7 @@ def open_service(settings: Settings, broker: Broker | None = None) -> Iterator[S
         if broker is None and settings.broker_url:
             broker = stack.enter_context(closing(CeleryBroker(settings.broker_url)))
         hulls = stack.enter_context(closing(HullSource(settings.geometry_address)))
-        queue = stack.enter_context(closing(JobQueue(settings, broker))) if broker else None
+        queue = stack.enter_context(closing(JobQueue(settings, broker, hulls))) if broker else None
         monitor = stack.enter_context(closing(QueueMonitor(queue.ledger))) if queue else None
 
         def register(server: grpc.Server) -> None:

@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import grpc
 from google.protobuf.empty_pb2 import Empty
 
 from demihull import __version__
 from demihull.hydro.water import water_properties
-from demihull.runtime.errors import InvalidInputError
+from demihull.runtime.errors import InvalidInputError, NotFoundError
 from demihull.runtime.notice_messages import notice_messages
 from demihull.v1 import geometry_pb2 as pb
 from demihull.v1 import geometry_pb2_grpc
 from demihull_geometry.hydrostatics import grid
 from demihull_geometry.hydrostatics.floating import float_hull
 from demihull_geometry.mesh import drawing
+from demihull_geometry.mesh.surface import Skin
 from demihull_geometry.rpc import messages
 from demihull_geometry.rpc.intake import Intake, blaming
 from demihull_geometry.rpc.upload import receive
@@ -32,10 +34,10 @@ class GeometryServicer(geometry_pb2_grpc.GeometryServiceServicer):
         self._intake = Intake(store)
 
     def ImportHull(self, request_iterator: Iterator[pb.ImportHullRequest], context: _Context) -> pb.ImportHullResponse:
-        return self._intake.import_file(receive(request_iterator))
+        return self._labelled(self._intake.import_file(receive(request_iterator)))
 
     def ReimportHull(self, request: pb.ReimportHullRequest, context: _Context) -> pb.ImportHullResponse:
-        return self._intake.reimport(request.name, request.options, request.temporary)
+        return self._labelled(self._intake.reimport(request.name, request.options, request.temporary))
 
     def GetHull(self, request: pb.GetHullRequest, context: _Context) -> pb.Hull:
         return self._store.hull(request.name)
@@ -53,11 +55,11 @@ class GeometryServicer(geometry_pb2_grpc.GeometryServiceServicer):
         return answer
 
     def GetHullLines(self, request: pb.GetHullLinesRequest, context: _Context) -> pb.HullLines:
-        skin = self._store.skin(request.name)
+        skin = self._skin(request.name)
         return messages.lines_message(drawing.lines(skin, request.section_count or drawing.SECTION_COUNT))
 
     def GetHullMesh(self, request: pb.GetHullMeshRequest, context: _Context) -> pb.HullMesh:
-        mesh = drawing.light_mesh(self._store.skin(request.name), request.max_triangle_count or drawing.TRIANGLE_COUNT)
+        mesh = drawing.light_mesh(self._skin(request.name), request.max_triangle_count or drawing.TRIANGLE_COUNT)
         return pb.HullMesh(vertices_m=mesh.vertices.ravel().tolist(), triangles=mesh.faces.ravel().tolist())
 
     def FloatHull(self, request: pb.FloatHullRequest, context: _Context) -> pb.FloatHullResponse:
@@ -88,7 +90,7 @@ class GeometryServicer(geometry_pb2_grpc.GeometryServiceServicer):
             pb.EXPORT_FORMAT_CSV: export.offsets_csv,
             pb.EXPORT_FORMAT_MICHLET: export.michlet_input,
         }[request.format]
-        content = write(self._store.skin(request.name))
+        content = write(self._skin(request.name))
         for start in range(0, len(content), _CHUNK_BYTES):
             yield pb.ExportHullResponse(chunk=content[start : start + _CHUNK_BYTES])
 
@@ -116,3 +118,23 @@ class GeometryServicer(geometry_pb2_grpc.GeometryServiceServicer):
     def DeleteHull(self, request: pb.DeleteHullRequest, context: _Context) -> Empty:
         self._store.delete(request.name)
         return Empty()
+
+    def HoldHulls(self, request: pb.HoldHullsRequest, context: _Context) -> pb.HoldHullsResponse:
+        return pb.HoldHullsResponse(missing=self._store.hold(request.holder, request.names))
+
+    def ReleaseHulls(self, request: pb.ReleaseHullsRequest, context: _Context) -> Empty:
+        self._store.release(request.holder)
+        return Empty()
+
+    def _labelled(self, response: pb.ImportHullResponse) -> pb.ImportHullResponse:
+        """Its placements, passed on to the solver, must not bring up another upload's name."""
+        for hull in response.hulls:
+            with suppress(NotFoundError):
+                first, own = self._store.hull(hull.name), hull.alias or hull.display_name
+                for place in response.placements:
+                    if place.hull == hull.name and own != (first.alias or first.display_name):
+                        place.label = own
+        return response
+
+    def _skin(self, name: str) -> Skin:
+        return self._store.skin(self._store.hull(name).name)

@@ -38,7 +38,8 @@ class Intake:
         return response
 
     def reimport(self, name: str, options: ImportOptions, temporary: bool) -> ImportHullResponse:
-        hull, skin = self._store.hull(name), self._store.skin(name)
+        hull = self._store.hull(name)
+        skin = self._store.skin(hull.name)
         warnings = messages.lasting_warnings(hull, refloated=options.HasField("flotation"))
         # The checks are made again, at the new waterline.
         warnings = tuple(warning for warning in warnings if warning.code not in soundness.CODES)

@@ -12,7 +12,9 @@ MAX_BYTES = 256 * 2**20
 class TemporaryStore:
     """The current office's entries, each a few blobs under a key."""
 
-    def __init__(self) -> None:
+    def __init__(self, share: float = 1.0) -> None:
+        """It takes this `share` of MAX_BYTES."""
+        self._share = share
         self._entries = defaultdict[str, OrderedDict[str, tuple[bytes, ...]]](OrderedDict)
         self._sizes = Counter[str]()
         self._lock = threading.RLock()
@@ -30,7 +32,7 @@ class TemporaryStore:
             self.pop(key)
             entries = self._entries[office := current_office()]
             self._sizes[office] += sum(map(len, blobs))
-            while entries and self._sizes[office] > MAX_BYTES:
+            while entries and self._sizes[office] > self._share * MAX_BYTES:
                 self.pop(next(iter(entries)))
             entries[key] = blobs
 

@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,7 +13,8 @@ import sqlalchemy as sa
 from demihull.runtime.database import lock_for_writing
 from demihull.runtime.errors import DemihullError, ResourceExhaustedError, UnavailableError
 from demihull.runtime.metrics import count_lookups
-from demihull_solver.jobs.records import CASES, JOBS, SCHEMA, State
+from demihull.runtime.space import delete_at_once, delete_in_pieces
+from demihull_solver.jobs.records import CASES, DRAFT, JOBS, SCHEMA, State
 from demihull_solver.jobs.version import solver_version
 
 STORAGE_FAULTS = ("DISK_FULL", "DATABASE_UNREACHABLE")
@@ -103,6 +105,32 @@ class Ledger:
             if error.reason in STORAGE_FAULTS:
                 self.last_fault, self.sound_since = error, time.monotonic()
             raise
+
+    def delete(self, table: sa.Table, key: sa.ColumnElement[Any], *only: sa.ColumnElement[bool]) -> None:
+        """In several transactions, newest first, so that it needs little room and holds nothing up."""
+
+        def piece(count: int) -> bool:
+            chosen = sa.select(key).where(*only).order_by(key.desc()).limit(count).correlate(None)
+            with self.writing() as transaction:
+                return transaction.execute(table.delete().where(*only, key.in_(chosen))).rowcount == count
+
+        delete_in_pieces(self._engine, piece)
+
+    def delete_jobs(self, *only: sa.ColumnElement[bool]) -> list[str]:
+        """Returns their names. Each first becomes a draft again, so that nothing sees it half gone."""
+        names = []
+        for number, name in self.read(sa.select(JOBS.c.number, JOBS.c.name).where(*only)):
+            this = JOBS.c.number == number
+            delete_at_once(self._engine, partial(self._withdraw, this, *only))
+            if self.read(sa.select(JOBS.c.number).where(this, DRAFT)):
+                self.delete(CASES, CASES.c.number, CASES.c.job == number)
+                self.delete(JOBS, JOBS.c.number, this)
+                names.append(name)
+        return names
+
+    def _withdraw(self, *only: sa.ColumnElement[bool]) -> None:
+        with self.writing() as transaction:
+            transaction.execute(JOBS.update().where(*only).values(accepted=None, ended=None, request_key=None))
 
     def read(self, statement: sa.Executable) -> Sequence[Any]:
         with self._engine.connect() as connection:

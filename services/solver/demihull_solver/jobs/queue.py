@@ -15,6 +15,7 @@ from demihull.runtime.settings import Settings
 from demihull.runtime.status import to_status
 from demihull.wording import command
 from demihull_solver.jobs.broker import Broker
+from demihull_solver.jobs.holds import Holds, HullKeeper
 from demihull_solver.jobs.leases import MOST_ATTEMPTS, Claim, Leases
 from demihull_solver.jobs.ledger import Ledger
 from demihull_solver.jobs.records import SCHEMA, Job, Kind, NewCase, Receipt, State
@@ -42,15 +43,16 @@ _EXPIRED = Counter(
 
 
 class JobQueue:
-    def __init__(self, settings: Settings, broker: Broker) -> None:
+    def __init__(self, settings: Settings, broker: Broker, hulls: HullKeeper) -> None:
         solver_version()  # Now, before an upgrade can change the files under this process.
         self._engine = open_database(settings, SCHEMA)
         self._ledger = Ledger(self._engine)
-        self.store = JobStore(self._ledger, int(settings.positive("queue_limit")))
+        self._holds = Holds(self._ledger, hulls)
+        self.store = JobStore(self._ledger, int(settings.positive("queue_limit")), self._holds)
         self.leases = Leases(self._ledger, settings.positive("lease_seconds"))
         self._keep_days = settings.positive("keep_days") if settings.keep_days else None
         self.time_left = TimeLeft()
-        self.store.drop_drafts()
+        self.store.drop_leftovers()
         self._broker = broker
         self._broker_is_down = False
         self._last_claim = time.monotonic()
@@ -61,6 +63,7 @@ class JobQueue:
         self.stopping = False
         # Apart, so that a broker which hangs does not hold up the leases.
         self._threads = [threading.Thread(target=run, daemon=True) for run in (self._keep_calling, self._keep_books)]
+        self._threads.append(threading.Thread(target=self._keep_tidy, daemon=True))
         for thread in self._threads:
             thread.start()
 
@@ -160,6 +163,20 @@ class JobQueue:
                 # The disk and the database can both come back, and nothing is lost meanwhile.
                 if not failing:
                     _log.warning("jobs are held up", extra={"cause": repr(error)})
+                failing = True
+            with self._changed:
+                self._changed.wait_for(lambda: self.stopping, _TICK_S)
+
+    def _keep_tidy(self) -> None:
+        failing = False
+        while not self.stopping:
+            try:
+                self.store.drop_again()
+                self._holds.settle(lambda: self.stopping)
+                failing = False
+            except Exception as error:
+                if not failing:
+                    _log.warning("the holds on hulls are not up to date", extra={"cause": repr(error)})
                 failing = True
             with self._changed:
                 self._changed.wait_for(lambda: self.stopping, _TICK_S)

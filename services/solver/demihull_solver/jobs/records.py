@@ -63,6 +63,16 @@ CASES = sa.Table(
     *(sa.Column(name, sa.LargeBinary) for name in ("digest", "description", "inputs", "progress", "outcome")),
 )
 
+HOLDS = sa.Table(
+    "solver_holds",
+    _TABLES,
+    # The job's name.
+    sa.Column("job", sa.String, primary_key=True),
+    sa.Column("office", sa.String),
+    # An earlier release accepted the job, and its hulls are not yet held.
+    sa.Column("owed", sa.Boolean, default=False),
+)
+
 
 @dataclass(frozen=True)
 class Receipt:
@@ -131,3 +141,4 @@ class StoredCase:
 JOB_COLUMNS = [JOBS.c[field.name] for field in fields(Job)]
 CASE_COLUMNS = [CASES.c[field.name] for field in fields(StoredCase)]
 UNFINISHED = sa.and_(JOBS.c.ended.is_(None), JOBS.c.accepted.is_not(None))
+DRAFT = sa.and_(JOBS.c.ended.is_(None), JOBS.c.accepted.is_(None))

@@ -17,8 +17,6 @@ def delete_old_jobs(ledger: Ledger, keep_days: float) -> None:
     """A few of those that ended longer ago, of every office. Called often, it never holds the database for long."""
     is_old = JOBS.c.ended < time.time() - keep_days * 86_400
     for [number] in ledger.read(sa.select(JOBS.c.number).where(is_old).limit(_JOBS_AT_A_TIME)):
-        with ledger.writing() as transaction:
-            # Asked again, because it may just have been retried.
-            deleted = transaction.execute(JOBS.delete().where(JOBS.c.number == number, is_old).returning(JOBS.c.name))
-            for name in deleted.scalars():
-                _log.info("deleted for its age", extra={"job": name})
+        # Asked again, because it may just have been retried.
+        for name in ledger.delete_jobs(JOBS.c.number == number, is_old):
+            _log.info("deleted for its age", extra={"job": name})

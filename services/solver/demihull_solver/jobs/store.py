@@ -6,7 +6,7 @@ import secrets
 import sys
 import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import accumulate
 from typing import Any
 
@@ -16,10 +16,13 @@ from demihull.runtime import logs
 from demihull.runtime.errors import AlreadyExistsError, DemihullError, NotFoundError, ResourceExhaustedError
 from demihull.runtime.offices import current_office
 from demihull.wording import command, named
+from demihull_solver.jobs.holds import Holds
 from demihull_solver.jobs.ledger import Ledger, Transaction
 from demihull_solver.jobs.records import (
     CASE_COLUMNS,
     CASES,
+    DRAFT,
+    HOLDS,
     JOB_COLUMNS,
     JOBS,
     PREFIX,
@@ -41,33 +44,31 @@ _PAGE_BYTES = 3 * 2**20
 
 
 class JobStore:
-    def __init__(self, ledger: Ledger, case_limit: int) -> None:
-        self._ledger = ledger
+    def __init__(self, ledger: Ledger, case_limit: int, holds: Holds | None = None) -> None:
+        self._ledger, self._holds = ledger, holds
         self.case_limit = case_limit
         """The most cases that one owner may have waiting."""
+        self._to_drop: list[sa.ColumnElement[bool]] = []
 
     def add(self, kind: Kind, case: NewCase, receipt: Receipt, header: bytes, evaluation_limit: int) -> Job:
         """A job of one case."""
-        with self._ledger.writing() as transaction:
-            if job := self.retried(receipt):
-                return job
-            number = _insert_job(transaction, kind, receipt.owner, header, evaluation_limit)
-            _insert_cases(transaction, number, 1, [case])
-            return self._accept(transaction, number, receipt)
+        with self.drafting(receipt.owner, header, kind, evaluation_limit) as draft:
+            self.extend(draft, 1, [case])
+            return self.accept(draft, receipt)
 
     @contextmanager
-    def drafting(self, owner: str, header: bytes, kind: Kind = Kind.BATCH) -> Iterator[int]:
+    def drafting(self, owner: str, header: bytes, kind: Kind = Kind.BATCH, evaluation_limit: int = 0) -> Iterator[int]:
         """The number of a batch to `extend` and `accept`. Unless it is accepted, it is gone afterwards."""
         with self._ledger.writing() as transaction:
-            number = _insert_job(transaction, kind, owner, header, 0)
+            number = _insert_job(transaction, kind, owner, header, evaluation_limit)
         try:
             yield number
         finally:
-            # On a full disk even this can fail, and then the draft goes at the next start.
-            with suppress(DemihullError):
-                self.drop_drafts(JOBS.c.number == number)
+            self.drop((JOBS.c.number == number) & DRAFT)
 
     def extend(self, draft: int, first_number: int, cases: Sequence[NewCase]) -> None:
+        if self._holds:
+            self._holds.take(draft, (case.inputs for case in cases))
         with self._ledger.writing() as transaction:
             _insert_cases(transaction, draft, first_number, cases)
             transaction.reuse({case.digest for case in cases if case.digest})
@@ -76,9 +77,21 @@ class JobStore:
         with self._ledger.writing() as transaction:
             return self.retried(receipt) or self._accept(transaction, draft, receipt)
 
-    def drop_drafts(self, *only: sa.ColumnElement[bool]) -> None:
-        with self._ledger.writing() as transaction:
-            transaction.execute(JOBS.delete().where(JOBS.c.ended.is_(None), JOBS.c.accepted.is_(None), *only))
+    def drop(self, which: sa.ColumnElement[bool]) -> None:
+        """Deletes jobs that nobody else would. If the database fails, `drop_again` does."""
+        try:
+            self._ledger.delete_jobs(which)
+        except DemihullError:
+            self._to_drop.append(which)
+
+    def drop_again(self) -> None:
+        for _ in range(len(self._to_drop)):
+            self.drop(self._to_drop.pop(0))
+
+    def drop_leftovers(self) -> None:
+        """At the start: drafts, and wave fields, whose streams ended with the last process."""
+        for [number] in self._ledger.read(sa.select(JOBS.c.number).where(DRAFT | (JOBS.c.kind == Kind.WASH_FIELD))):
+            self.drop(JOBS.c.number == number)
 
     def knows(self, owner: str, request_id: str) -> bool:
         statement = sa.select(JOBS.c.number).where(JOBS.c.request_key == _request_key(owner, request_id))
@@ -122,7 +135,7 @@ class JobStore:
 
     def get(self, name: str, kinds: Collection[Kind] = tuple(Kind)) -> Job:
         if re.fullmatch("[0-9a-f]{1,32}", short := name.removeprefix(PREFIX)):
-            for job in self._jobs(sa.select(*JOB_COLUMNS).where(JOBS.c.name == PREFIX + short, _ours())):
+            for job in self._jobs(sa.select(*JOB_COLUMNS).where(JOBS.c.name == PREFIX + short, _ours(), ~DRAFT)):
                 if job.kind in kinds:
                     return job
         what = "operation" if Kind.PREDICTION in kinds else " or ".join(kind.lower() for kind in kinds)
@@ -183,8 +196,10 @@ class JobStore:
                 transaction.move_all(job.number, state, State.QUEUED, outcome=None, attempts=0)
 
     def delete(self, job: Job) -> None:
-        with self._ledger.writing() as transaction:
-            transaction.execute(JOBS.delete().where(JOBS.c.number == job.number))
+        try:
+            self._ledger.delete_jobs(JOBS.c.number == job.number)
+        finally:
+            self.drop((JOBS.c.number == job.number) & DRAFT)
 
     def _accept(self, transaction: Transaction, number: int, receipt: Receipt) -> Job:
         this = JOBS.c.number == number
@@ -207,8 +222,10 @@ class JobStore:
 
 
 def _insert_job(transaction: Transaction, kind: Kind, owner: str, header: bytes, evaluation_limit: int) -> int:
+    name = PREFIX + secrets.token_hex(8)
+    transaction.execute(HOLDS.insert().values(job=name, office=current_office()))
     statement = JOBS.insert().values(
-        name=PREFIX + secrets.token_hex(8),
+        name=name,
         kind=kind,
         office=current_office(),
         owner=owner,

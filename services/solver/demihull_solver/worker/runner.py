@@ -44,7 +44,7 @@ class Runner:
     def __init__(self, settings: Settings, stop: threading.Event | None = None) -> None:
         """Once `stop` is set, the chunk in hand is dropped."""
         self._stop = stop or threading.Event()
-        self._hulls = HullSource(settings.geometry_address)
+        self._hulls = HullSource(settings.geometry_address, for_jobs=True)
         self._solver = Connection("solver", settings.solver_address, _CALL_TIMEOUT_S)
         self._stub = work_pb2_grpc.WorkServiceStub(self._solver.channel)
         self._claim = pb.ClaimChunkRequest(worker=worker_name(), solver_version=solver_version())

@@ -43,7 +43,8 @@ class DesignSpace:
         places = sorted(start.request.placements, key=lambda place: -place.y_m)
         values = {"separation_m": places[0].y_m - places[-1].y_m, "stagger_m": places[0].x_m - places[-1].x_m}
         if set(self._names) & set(_SHAPE):
-            hull = self._source.design.get_variant_grid(places[0].hull, start.variation).hull.hydrostatics
+            parent = self._source.name_of(places[0])
+            hull = self._source.design.get_variant_grid(parent, start.variation).hull.hydrostatics
             values |= {
                 "length_m": hull.length_m,
                 "length_beam_ratio": hull.length_m / hull.beam_m,

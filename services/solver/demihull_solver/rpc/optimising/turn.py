@@ -64,6 +64,9 @@ def take_turn(
         (result.best, best.values, space.inputs_at(best.values)),
     ):
         design.CopyFrom(Design(values=values, outcome=CheckedCase(_stored(inputs, source), source).solve(checkpoint)))
+        for place, asked in zip(design.outcome.prediction.placements, inputs.request.placements, strict=True):
+            if asked.label:  # For the report, which has nothing else to go by.
+                place.label = asked.label
     _conclude(result, request.start)
     return result
 
@@ -82,9 +85,9 @@ def _evaluate(space: DesignSpace, values: tuple[float, ...], checkpoint: Callabl
 def _stored(inputs: CaseInputs, source: HullSource) -> CaseInputs:
     """The same design, with its variant stored as a hull of its own."""
     if inputs.variation.ListFields():
-        hull = source.design.vary_hull(inputs.request.placements[0].hull, inputs.variation)
+        hull = source.design.vary_hull(source.name_of(inputs.request.placements[0]), inputs.variation)
         for placement in inputs.request.placements:
-            placement.hull = hull.name
+            placement.hull, placement.label = hull.name, hull.display_name
         inputs.ClearField("variation")
     return inputs
 

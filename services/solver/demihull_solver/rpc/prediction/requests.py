@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from demihull import __version__
+from demihull.arrangement import unlabelled
 from demihull.arrays import Booleans, Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.runtime.notice_messages import notice_messages
@@ -48,7 +49,7 @@ class CheckedRequest:
             version=__version__,
             friction_line=problems.friction_line_used(self._request),
             water=self.water,
-            placements=self._request.placements,
+            placements=unlabelled(self._request.placements),
             reference_length_m=problem.length,
             reference_area_m2=problem.wetted_area,
             displacement_kg=problem.volume * problem.water.density,

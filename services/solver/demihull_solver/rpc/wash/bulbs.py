@@ -68,6 +68,7 @@ def _with_bulb(bare: WashSource, name: str, hulls_of: HullsOf, index: int) -> Wa
     request, field = at_speeds(bare.request, bare.problem.speeds.tolist()), f"bulb_hulls[{index}]"
     for placement in request.placements:
         placement.hull = name
+        placement.ClearField("label")
     try:
         hulls = hulls_of(request)
     except NotFoundError as error:

@@ -1,15 +1,14 @@
 """A large field as a job: the workers sum its parts, and the service sends each on as its turn comes."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from google.rpc.status_pb2 import Status
 
-from demihull.runtime.errors import DemihullError, UnavailableError
+from demihull.runtime.errors import UnavailableError
 from demihull.runtime.status import from_status
 from demihull.v1 import batch_pb2, wash_pb2, work_pb2
 from demihull_solver.jobs.queue import JobQueue
-from demihull_solver.jobs.records import Job, Kind, NewCase, Receipt, State
+from demihull_solver.jobs.records import JOBS, Job, Kind, NewCase, Receipt, State
 from demihull_solver.rpc.hull_source import HullSource
 from demihull_solver.rpc.wash.fields import Field
 from demihull_solver.rpc.wash.source import WashSource
@@ -45,8 +44,7 @@ def parts_from_workers(
         for sent in range(len(tasks)):
             yield _next_part(queue, job, sent, checkpoint)
     finally:
-        with suppress(DemihullError):
-            queue.store.delete(job)
+        queue.store.drop(JOBS.c.number == job.number)
         queue.announce_change()
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from demihull import __version__
+from demihull.arrangement import unlabelled
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError, NotFoundError
 from demihull.speed_sweep import at_speeds
@@ -102,7 +103,7 @@ class WashSource:
             transom_model=self.checked.transom_model_used,
             version=__version__,
             water=self.checked.water,
-            placements=self.request.placements,
+            placements=unlabelled(self.request.placements),
             reference_length_m=self.problem.length,
             displacement_kg=self.problem.volume * self.problem.water.density,
         )
