@@ -3,6 +3,7 @@
 import sqlite3
 import time
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,9 @@ def open_database(settings: Settings, schema: Schema) -> sa.Engine:
     if not schema.always_sqlite and (url := located(settings).database_url):
         engine = _up_to_date(postgres_engine(url), schema)
         if settings.home and settings.database_url:
-            record_database(settings)
+            # A container's folder may be read-only, and then it holds nothing to back up.
+            with suppress(FailedPreconditionError):
+                record_database(settings)
         return engine
     file = settings.database_file(schema.service)
     try:

@@ -54,6 +54,8 @@ def rules(its):
         "GeometryService/ExportHull": (READERS, hull | {"format": "EXPORT_FORMAT_STL"}),
         "GeometryService/ListHulls": (READERS, (LIST, {})),
         "GeometryService/NameHull": (DESIGNERS, hull | {"alias": "tender"}),
+        "GeometryService/HoldHulls": ({"service"}, NOTHING),
+        "GeometryService/ReleaseHulls": ({"service"}, NOTHING),
         "HullDesignService/MakeHull": (DESIGNERS, NOTHING),
         "HullDesignService/TransformHull": (DESIGNERS, hull | {"length_m": 2}),
         "HullDesignService/AddBulb": (DESIGNERS, hull | {"protruding_length_m": 0.05, "breadth_m": 5}),

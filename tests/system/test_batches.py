@@ -5,6 +5,7 @@ import io
 import json
 import re
 import sys
+from contextlib import closing
 from functools import partial
 from itertools import islice
 from types import SimpleNamespace
@@ -24,6 +25,7 @@ from demihull.v1 import batch_pb2_grpc, work_pb2, work_pb2_grpc
 from demihull.v1.batch_pb2 import Batch, CreateBatchRequest, OptimiseRequest
 from demihull.workflows.batches.submitting import read_source, submit
 from demihull_cli.main import main
+from demihull_solver.rpc.hull_source import HullSource
 from tests import closed_forms
 from tests.browser import PHONE, resize, scrolls_sideways, traces
 from tests.closed_forms import CHECK_FROUDE, CHECK_VALUES, WIGLEY
@@ -187,6 +189,9 @@ def test_a_case_whose_hull_has_gone_fails_alone_and_succeeds_on_a_retry(system, 
         for worker in workers:
             worker.suspend()
         name = client.batches.submit([case(hull, 0.611), case(doomed, 0.6), case(hull, 0.612)]).name
+        # As if the geometry service had lost it.
+        with closing(HullSource(system.profile.geometry)) as source:
+            source.release(name)
         client.geometry.delete_hull(doomed)
     finally:
         for worker in workers:

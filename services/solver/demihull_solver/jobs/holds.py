@@ -46,7 +46,7 @@ class Holds:
                 )
 
     def settle(self, is_stopping: Callable[[], bool]) -> None:
-        """Takes the holds that are owed to an earlier release's jobs, and releases some that are over."""
+        """Takes the holds that are owed, and releases some that are over."""
         for holder, office in self._ledger.read(sa.select(HOLDS.c.job, HOLDS.c.office).where(HOLDS.c.owed)):
             with acting_for(office):
                 self._take_owed(holder)

@@ -69,7 +69,7 @@ HOLDS = sa.Table(
     # The job's name.
     sa.Column("job", sa.String, primary_key=True),
     sa.Column("office", sa.String),
-    # An earlier release accepted the job, and its hulls are not yet held.
+    # It was retried, or an earlier release accepted it, so some of its hulls may not be held.
     sa.Column("owed", sa.Boolean, default=False),
 )
 

@@ -192,6 +192,8 @@ class JobStore:
             job = self.get(job.name)
             if job.failed or job.cancelled:
                 self.refuse_if_full(job.owner, job.failed + job.cancelled, int(job.done))
+                # A hull that was missing may be back.
+                transaction.execute(HOLDS.update().where(HOLDS.c.job == job.name).values(owed=True))
             for state in (State.FAILED, State.CANCELLED):
                 transaction.move_all(job.number, state, State.QUEUED, outcome=None, attempts=0)
 
