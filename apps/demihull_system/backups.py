@@ -42,12 +42,8 @@ class Contents:
     """Such as "hulls", "batches" and "files"."""
 
     def __str__(self) -> str:
-        def counted(what: str) -> str:
-            count = self.counts[what]
-            return f"{count:,} {re.sub('(?<=ch)es$|s$', '', what) if count == 1 else what}"
-
-        things = ", ".join(counted(what) for what in self.counts if what not in ("offices", "files"))
-        return f"{things}, of {counted('offices')}, in {counted('files')}"
+        things = _counted(self.counts, *(what for what in self.counts if what not in ("offices", "files")))
+        return f"{things}, of {_counted(self.counts, 'offices')}, in {_counted(self.counts, 'files')}"
 
 
 def back_up(settings: Settings, path: Path) -> Contents:
@@ -112,11 +108,14 @@ def restore(path: Path, settings: Settings) -> Contents:
 def warn_of_unused_files(settings: Settings, consequence: str) -> None:
     if databases.unused_files(settings):
         counts = databases.counts_in(Path(settings.home))
-        if held := [f"{counts[what]:,} {what}" for what in ("hulls", "batches", "analysis results") if counts[what]]:
-            where = (
-                f"{settings.home} has SQLite files with {', '.join(held)}, which a system on PostgreSQL does not use"
-            )
+        if held := _counted(counts, *(what for what in ("hulls", "batches", "analysis results") if counts[what])):
+            where = f"{settings.home} has SQLite files with {held}, which a system on PostgreSQL does not use"
             warn("SQLITE_UNUSED", f"{where}. {consequence}")
+
+
+def _counted(counts: dict[str, int], *kinds: str) -> str:
+    nouns = {what: re.sub("(?<=ch)es$|s$", "", what) if counts[what] == 1 else what for what in kinds}
+    return ", ".join(f"{counts[what]:,} {noun}" for what, noun in nouns.items())
 
 
 def _refuse_if_databases_lack(settings: Settings, copies: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import trimesh
 
+import demihull
 from demihull.reports.hulls.tables import hydrostatics_groups
 from demihull.reports.rounding import rounded
 from demihull.v1.geometry_pb2 import Hydrostatics
@@ -210,3 +211,44 @@ def test_show_replaces_its_own_page_but_not_a_users(hull):
 def test_the_command_starts_without_the_pages_libraries():
     code = "import sys, demihull_cli.main as m; m._app_for([]); print(*{'plotly', 'jinja2'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
+
+
+def listed(hull):
+    return [(each["alias"], each["display_name"]) for each in json.loads(hull("list", "--json").out)["hulls"]]
+
+
+def test_one_shape_keeps_every_name_that_it_is_given(hull):
+    Path("south.csv").write_bytes(Path("wigley.csv").read_bytes())
+    for file, name in (("wigley.csv", "North"), ("south.csv", "South"), ("wigley.csv", "East")):
+        hull("name", file, name)
+    assert listed(hull) == [("East", "wigley.csv"), ("South", "south.csv"), ("North", "wigley.csv")]
+    assert "was called South" in hull("name", "South", "West").err
+    assert "give it in place of the file" in hull("name", "wigley.csv", "", status=2).err
+    hull("delete", "North")
+    assert listed(hull) == [("East", "wigley.csv"), ("West", "south.csv")]
+    assert hull("info", "West").out.startswith("West (")
+    hull("delete", "East", "West")
+    assert listed(hull) == []
+
+
+def test_nothing_is_called_by_another_uploads_name(hull, monkeypatch, capsys):
+    hull("name", "wigley.csv", "Client A", "--scale", 0.01)
+    Path("ours.csv").write_bytes(Path("wigley.csv").read_bytes())
+    # So shallow that the solver warns of the hull by name.
+    predict = ["--scale", 0.01, "--froude", 0.3, "--depth", 0.021, "--method", "linear", "--report", "page.html"]
+    for file in ("wigley.csv", "ours.csv"):
+        told = run_main(["predict", file, *predict], 0, monkeypatch, capsys)
+        assert f"{file} has" in told.err
+        assert "Client A" not in told.out + told.err + Path("page.html").read_text(encoding="utf-8")
+        assert demihull.read_hull(file, scale=0.01).title == file
+    hull("make", "variant", "ours.csv", "--scale", 0.01, "--beam-factor", 1.1, "--name", "wider")
+    assert listed(hull)[0] == ("wider", "ours.csv, varied")
+
+
+@pytest.mark.parametrize(
+    "refused", ["name wigley.csv taken --scale 2", "make variant wigley.csv --to-length 9 --name taken"]
+)
+def test_a_hull_that_is_refused_its_name_is_not_stored(hull, refused):
+    hull("make", "wigley", "--length", 3, "--name", "taken")
+    assert "another hull has this name" in hull(*refused.split(), status=2).err
+    assert listed(hull) == [("taken", "Wigley")]

@@ -13,6 +13,9 @@ LIST = "the answer holds only the caller's own things"
 HELD = "the rig is the operator's, and serves the office that holds it"
 NOTHING = "it names nothing that an office stores"
 
+# A result that is handed back is only read, and the others name something else.
+NAME_NO_HULL_OR_JOB = {f"demihull.v1.{name}" for name in ("Prediction", "Variable")}
+
 
 @dataclass(frozen=True)
 class Things:

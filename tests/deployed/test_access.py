@@ -1,5 +1,7 @@
 """Every RPC that the live services reflect, with no token, with each role, and with another office's token."""
 
+import json
+import re
 from contextlib import ExitStack, closing
 from dataclasses import astuple
 from importlib import import_module
@@ -20,7 +22,7 @@ from demihull.v1.acquisition_pb2 import CalibrationPoint, HoldRigRequest, RunCon
 from demihull.v1.acquisition_pb2_grpc import AcquisitionServiceStub
 from demihull.v1.analysis_records_pb2 import AnalyseRunRequest
 from demihull.v1.batch_pb2 import OptimiseRequest
-from tests.deployed.rpcs import HELD, LIST, NOTHING, RIG, Things, rules, search_of
+from tests.deployed.rpcs import HELD, LIST, NAME_NO_HULL_OR_JOB, NOTHING, RIG, Things, rules, search_of
 from tests.running_system import EXAMPLES, eventually
 from tests.system.batching import case
 
@@ -35,6 +37,7 @@ RULES = rules(NOBODYS)
 class Rpc:
     def __init__(self, channel, method):
         self.channel, self.name = channel, f"{method.containing_service.name}/{method.name}"
+        self.method = method
         self._request, answer = map(message_factory.GetMessageClass, (method.input_type, method.output_type))
         # On the wire, every kind of call is a stream each way.
         self._call = channel.stream_stream(
@@ -129,6 +132,67 @@ def test_to_another_offices_admin_an_offices_things_do_not_exist(rpcs, token, th
         if not is_kept_apart:
             faults[name] = str(seen)[:300], str(own)[:300]
     assert faults == {}
+
+
+def places_for_names(message, path=(), within=()):
+    """The path of each field in a request that, by its name, may name a hull or a job."""
+    for field in message.fields if message.full_name not in (*within, *NAME_NO_HULL_OR_JOB) else ():
+        if field.message_type:
+            yield from places_for_names(field.message_type, (*path, field.name), (*within, message.full_name))
+        elif field.type == field.TYPE_STRING and re.fullmatch(
+            r"(\w+_)?(hull|job|operation|holder|parent)s?|names?|batch", field.name
+        ):
+            yield (*path, field.name)
+
+
+def values_at(request, path):
+    if isinstance(request, list):
+        return [value for each in request for value in values_at(each, path)]
+    return values_at(request.get(path[0], []), path[1:]) if path else [request]
+
+
+def test_every_place_for_a_hull_or_a_job_is_tried_with_another_offices(rpcs):
+    untried = []
+    for rpc in rpcs:
+        roles, request = RULES[rpc.name]
+        # These act for every office.
+        if roles <= {"service", "worker"}:
+            continue
+        for path in places_for_names(rpc.method.input_type):
+            if not (isinstance(request, dict) and set(values_at(request, path)) & set(astuple(NOBODYS))):
+                untried.append(f"{rpc.name}: {'.'.join(path)}")
+    assert untried == []
+
+
+@pytest.mark.parametrize("kind", ["temporary", "alias", "labelled", "deleted and held"])
+def test_no_rpc_finds_another_offices_hull_by_any_kind_of_name(system, rpcs, token, kind):
+    """Each place for a hull is tried alone, with the caller's own hull in the others."""
+    with (
+        Client.from_profile(system.profile_path, token=token("maker", "admin")) as maker,
+        Client.from_profile(system.profile_path, token=token("spy", "admin")) as spy,
+    ):
+        own, hull = (
+            spy.design.make_wigley(length_m=1.8).name,
+            maker.design.make_wigley(length_m=1.81, temporary=True).name,
+        )
+        if kind == "alias":
+            hull = maker.geometry.name_hull(hull, "secret").alias
+        elif kind == "labelled":
+            hull = f"{hull}/label"
+        elif kind == "deleted and held":
+            maker.batches.optimise(json_format.ParseDict(search_of(hull), OptimiseRequest()))
+            maker.geometry.delete_hull(hull)
+            hull = f"held/{hull}"
+        tried = set()
+        for rpc in rpcs:
+            text = json.dumps(RULES[rpc.name][1])
+            for place in re.finditer(NOBODYS.hull, text):
+                request = (text[: place.start()] + hull + text[place.end() :]).replace(NOBODYS.hull, own)
+                outcome = rpc(token("spy", "admin"), json.loads(request), office="maker")
+                assert "No stored hull is named" in str(outcome), (rpc.name, request, outcome)
+                tried.add(rpc.name)
+        assert {"BatchService/CreateBatch", "BatchService/CheckBatch"} < tried
+        assert maker.geometry.get_hull(hull).hydrostatics.length_m == pytest.approx(1.81)
 
 
 def test_a_case_that_another_office_solved_is_solved_anew(system, token, yard, hull):

@@ -1,5 +1,7 @@
 """A backup of a system at work, restored onto PostgreSQL, and from there back onto SQLite."""
 
+import os
+import re
 import threading
 import zipfile
 from contextlib import closing
@@ -14,6 +16,7 @@ from demihull.v1.batch_pb2 import Batch
 from demihull_analysis.service import open_service as open_analysis
 from demihull_geometry.service import open_service as open_geometry
 from demihull_system import backups
+from tests.postgres import PASSWORD
 from tests.running_system import RunningSystem, eventually
 from tests.system.batching import case
 
@@ -61,7 +64,7 @@ def test_all_comes_back_and_the_work_goes_on(backed_up, yard, token, hull, tank_
         return b"".join(client.acquisition.export_run(tank_run.name, "csv"))
 
     with (
-        RunningSystem(moved, "--workers", "1", "--database", url) as restored,
+        RunningSystem(moved, "--workers", "1") as restored,
         closing(Client.from_profile(restored.profile_path, token=token("yard", "admin"))) as client,
     ):
         assert outcomes(client, finished) == outcomes(yard, finished)
@@ -72,11 +75,20 @@ def test_all_comes_back_and_the_work_goes_on(backed_up, yard, token, hull, tank_
         yard.batches.wait(waiting)
         assert outcomes(client, waiting) == outcomes(yard, waiting)
         assert client.solver.predict(catamaran(hull, 0.5), froude_numbers=[0.5], queue=True).froude == [0.5]
-        backups.back_up(Settings(home=str(moved), database_url=url), tmp_path / "moved.zip")
+        # As the timer does, with nothing but the data folder.
+        told = demihull("backup", tmp_path / "moved.zip", env=os.environ | {"DEMIHULL_HOME": str(moved)}).stderr
+        hulls, batches = (int(re.search(rf"(\d+) {what}", told)[1]) for what in ("hulls", "batches"))
+        assert hulls >= len(list(client.geometry.list_hulls())) > 1
+        assert batches >= len([client.batches.get(finished), client.batches.get(waiting)])
+
+    with_password = [file for file in moved.rglob("*") if file.is_file() and PASSWORD.encode() in file.read_bytes()]
+    assert [(file.name, file.stat().st_mode & 0o077) for file in with_password] == [("database.toml", 0)]
+    with zipfile.ZipFile(tmp_path / "moved.zip") as archive:
+        assert not any(PASSWORD.encode() in archive.read(name) for name in archive.namelist())
 
     with pytest.raises(FailedPreconditionError, match="already has rows"):
         backups.restore(path, Settings(home=str(back), database_url=url))
-    backups.restore(tmp_path / "moved.zip", Settings(home=str(back)))
+    assert f"It holds {backups.restore(tmp_path / 'moved.zip', Settings(home=str(back)))}." in told
     settings = Settings(home=str(back), tokens_file=str(back / "tokens.toml"))
     with serving(open_geometry, settings) as geometry, serving(open_analysis, settings) as analysis:
         addresses = {"geometry_address": geometry, "solver_address": geometry, "analysis_address": analysis}

@@ -179,6 +179,19 @@ def test_an_alias_names_one_hull_and_stays_text(geometry, hull):
     assert geometry.name_hull(other.name, alias).alias == alias
 
 
+def test_a_second_upload_of_a_shape_neither_takes_nor_shows_the_first_ones_name(geometry, file, tmp_path):
+    geometry.name_hull(geometry.import_hull(first := file()).hulls[0].name, "North")
+    (second := tmp_path / f"south{first.suffix}").write_bytes(first.read_bytes())
+    loaded = geometry.import_hull(second)
+    assert (loaded.hulls[0].alias, loaded.placements[0].label) == ("", second.name)
+    geometry.name_hull(loaded.hulls[0].name, "South")
+    names = [("South", second.name), ("North", first.name)]
+    assert [(each.alias, each.display_name) for each in geometry.list_hulls(page_size=1)] == names
+    assert [geometry.get_hull(alias).display_name for alias, _ in names] == [second.name, first.name]
+    geometry.delete_hull(loaded.hulls[0].name)
+    assert list(geometry.list_hulls()) == []
+
+
 def test_pages_skip_and_repeat_nothing_while_hulls_come_and_go(geometry, call, hull):
     def add(scale):
         return geometry.reimport_hull(hull.name, pb.ImportOptions(scale=scale)).hulls[0].name
