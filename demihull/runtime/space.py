@@ -33,17 +33,19 @@ def delete_in_pieces(engine: sa.Engine, delete: Callable[[int], bool]) -> None:
             pass
         return
     file, pieces, more = Path(str(engine.url.database)), list(_PIECES), True
-    with _deleting[file]:
-        while more:
-            try:
-                more = delete(pieces[0])
-            except ResourceExhaustedError:
-                if not release_reserve(file):
-                    pieces.pop(0)
-                if not pieces:
-                    raise
-            shrink(file)
-    keep_reserve(file)
+    try:
+        with _deleting[file]:
+            while more:
+                try:
+                    more = delete(pieces[0])
+                except ResourceExhaustedError:
+                    if not release_reserve(file):
+                        pieces.pop(0)
+                    if not pieces:
+                        raise
+                _shrink(file)
+    finally:
+        keep_reserve(file)
 
 
 def delete_at_once(engine: sa.Engine, delete: Callable[[], object]) -> None:
@@ -62,7 +64,7 @@ def keep_reserve(file: Path) -> None:
         return
     with suppress(OSError), _reserve_of(file).open("ab", buffering=0) as reserve:
         stored = file.stat().st_size + _size(Path(f"{file}-wal"))
-        wanted = min(_LARGEST_RESERVE, (stored // 2 // _RESERVE_STEP + 1) * _RESERVE_STEP)
+        wanted = min(_LARGEST_RESERVE, (stored // _RESERVE_STEP + 1) * _RESERVE_STEP)
         if (missing := wanted - reserve.tell()) > 0:
             reserve.write(os.urandom(missing))  # Zeros take no room on a disk that compresses.
         elif missing < -_RESERVE_STEP:
@@ -78,14 +80,23 @@ def release_reserve(file: Path) -> bool:
     return False
 
 
-def shrink(file: Path) -> None:
+def _shrink(file: Path) -> None:
     """Gives the free pages back to the disk. What cannot be done now is done after the next deletion."""
     with suppress(sqlite3.Error, OSError), closing(sqlite3.connect(file, timeout=1, isolation_level=None)) as database:
 
         def pragma(name: str) -> int:
             return int(database.execute(f"PRAGMA {name}").fetchone()[0])
 
-        if not pragma("freelist_count"):
+        def empty_log(mode: str) -> None:
+            """The database may have to grow first. To try that in vain would use up the reserve."""
+            lacking = pragma("page_count") * pragma("page_size") - _size(file) - shutil.disk_usage(file.parent).free
+            if lacking <= _size(_reserve_of(file)):
+                if lacking > 0:
+                    release_reserve(file)
+                with _unless_full(file):
+                    pragma(f"wal_checkpoint({mode})")
+
+        if not pragma("freelist_count") and _size(_reserve_of(file)):
             return
         database.execute("PRAGMA secure_delete=FAST")
         if pragma("auto_vacuum") == _INCREMENTAL:
@@ -93,16 +104,15 @@ def shrink(file: Path) -> None:
                 with _unless_full(file):
                     while pragma("freelist_count"):
                         database.executescript(f"PRAGMA incremental_vacuum({pages})")
-                        with _unless_full(file):
-                            pragma("wal_checkpoint(PASSIVE)")
-        else:
+                        empty_log("PASSIVE")
+        elif pragma("freelist_count"):
             # An earlier release made it. It is rewritten once, by way of a copy and the log.
             used = (pragma("page_count") - pragma("freelist_count")) * pragma("page_size")
             if shutil.disk_usage(file.parent).free > 2 * used:
                 database.executescript(f"PRAGMA auto_vacuum={_INCREMENTAL}; VACUUM")
         # It must not hold up writers for the sake of a long reader, such as a backup.
         database.execute("PRAGMA busy_timeout=100")
-        pragma("wal_checkpoint(TRUNCATE)")
+        empty_log("TRUNCATE")
 
 
 def has_no_room(error: BaseException | None) -> bool:

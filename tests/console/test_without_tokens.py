@@ -103,6 +103,21 @@ def test_a_refused_hull_stays_in_the_form_and_is_then_stored_as_asked(system, us
     user.lacks("main img")
 
 
+def test_each_upload_of_one_shape_keeps_its_name_and_a_refused_one_is_not_stored(system, user, wigley_file):
+    def upload(name, scale):
+        user.open("hulls/new")
+        user.fill(hull=file_of("ferry.csv", wigley_file.read_bytes()), name=name, scale=scale)
+        user.press("Upload")
+
+    for name, heading in (("North", "North"), ("South", "South"), ("", "ferry.csv")):
+        upload(name, "3")
+        user.sees("h1", heading)
+    upload("North", "4")
+    user.sees("#outcome", "Another hull is called North")
+    listed = [hull.alias for hull in system.client.geometry.list_hulls() if hull.display_name == "ferry.csv"]
+    assert listed == ["South", "North"]
+
+
 def test_an_uploaded_table_gives_the_numbers_of_the_command(system, user, wigley_file, demihull):
     label = "=" + MARKUP.replace('"', "").replace(";", "")
     table = f"case;hull;separation;speed\n{label};C:\\Yard\\Wigley.CSV;0,5;1.5 2.5\nalone;C:\\Yard\\wigley.csv;;2\n"

@@ -63,9 +63,9 @@ def upload() -> ResponseReturnValue:
         return render_template(
             "new_hull.html", limits=receiving, inputs=IMPORT, loaded=loaded, separation=separation, alias=alias
         )
-    return redirect(
-        url_for(".hull", name=loaded.hulls[0].name.removeprefix("hulls/"), title=title_of(loaded.hulls[0])), 303
-    )
+    name, title = loaded.hulls[0].name, title_of(loaded.hulls[0])
+    is_first = title == title_of(geometry.get_hull(name))
+    return redirect(url_for(".hull", name=name.removeprefix("hulls/"), title=None if is_first else title), 303)
 
 
 @pages.get("/<name>")
