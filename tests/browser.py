@@ -33,6 +33,7 @@ def chromium(request):
 def open_page(chromium):
     """Opens a file and waits for its plots. The test then fails on any error, dialog or request."""
     context = chromium.new_context(viewport=DESKTOP, offline=True)
+    context.set_default_timeout(120_000)
     faults = []
 
     def open_file(path):

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -14,13 +15,38 @@ collect_ignore = ["rehearsal"]
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
+# Before numpy loads, here and in every process that a test starts. BLAS's spare threads spin while they wait.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# They go first, so that no worker is left alone with one at the end.
+_LONG = (
+    "tests/deployed",
+    "tests/console/test_without_tokens.py",
+    "tests/system/",
+    "tests/console/",
+    "tests/promises/",
+    "tests/validation/",
+    "tests/library/",
+    "tests/cli/",
+)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since tests often wait for a process, a disk or a rig."""
+    return (os.cpu_count() or 1) + 1
+
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """Keeps the tests that share a running system on one of xdist's workers."""
     for item in items:
         shared_by = item.path.parent if item.path.parent.name == "deployed" else item.path
         item.add_marker(pytest.mark.xdist_group(shared_by.relative_to(ROOT).as_posix()))
+    if hasattr(config, "workerinput"):
+        items.sort(key=lambda item: next((at for at, each in enumerate(_LONG) if item.nodeid.startswith(each)), 99))
+    # What the imports made lives for good, and every full collection would search it.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

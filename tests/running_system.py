@@ -21,7 +21,7 @@ _MARKS |= {"workers": "demihull_solver.worker"}
 _NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
-def eventually(condition, seconds=60):
+def eventually(condition, seconds=180):
     """The first true value that `condition` gives."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):

@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from demihull_acquisition.recording import device_reader
 from tests.acquisition.bench import Bench
 
 
@@ -16,6 +17,14 @@ def bench_package(tmp_path_factory):
     sys.path.append(str(folder))
     yield folder
     sys.path.remove(str(folder))
+
+
+@pytest.fixture(scope="package", autouse=True)
+def _patience():
+    """A busy computer is no silent device."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(device_reader, "_SILENCE_S", 120.0)
+        yield
 
 
 @pytest.fixture

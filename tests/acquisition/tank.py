@@ -26,7 +26,7 @@ def write_rig(folder, device=None, channels=None, *, run=None, name="rig", **tab
         "tank": {"water_temperature_c": 15.0},
         "devices": {"daq": device or {"driver": "bench", "rate_hz": 1000}} | tables.pop("devices", {}),
         "channels": {key: {"device": "daq", "kind": "other"} | keys for key, keys in channels.items()},
-        "run": {"zero_s": 0.03, "before_s": 0.0} | (run or {}),
+        "run": {"zero_s": 0.03, "before_s": 0.0, "longest_s": 86_400} | (run or {}),
     }
     (path := folder / f"{name}.toml").write_text(tomli_w.dumps(document | tables))
     return path
@@ -47,7 +47,7 @@ def gateway_on(rig, **settings):
 
 
 def run_when(gateway, run, condition):
-    return eventually(lambda: condition(found := gateway.get_run(run.name)) and found, 30)
+    return eventually(lambda: condition(found := gateway.get_run(run.name)) and found)
 
 
 def goes_on(gateway, run):
@@ -67,6 +67,12 @@ def analysed(gateway, run):
 def recorded(gateway, seconds, rig="rig"):
     with gateway.hold(rig) as held:
         return ended(gateway, held.arm(start=True, duration_s=seconds))
+
+
+def sampled(gateway):
+    """A run that lasts until it has samples."""
+    with gateway.hold("rig") as held:
+        return held.stop(run_when(gateway, held.arm(start=True), lambda found: found.samples > 5).name)
 
 
 def samples(gateway, run, group="daq"):

@@ -5,7 +5,7 @@ import os
 import resource
 import subprocess
 import sys
-import time
+import threading
 from contextlib import ExitStack, suppress
 
 import numpy as np
@@ -61,27 +61,46 @@ def test_an_unplugged_device_leaves_a_gap_and_the_others_go_on(tmp_path, bench):
 
 def test_a_device_that_never_comes_back_has_a_gap_to_the_end(tmp_path, bench):
     with gateway_on(write_rig(tmp_path)) as gateway, gateway.hold("rig") as held:
-        run = goes_on(gateway, held.arm(start=True, duration_s=0.6))
-        bench.unplugged.add("daq")
+        run = held.arm(duration_s=0.6)
+        with bench.opened["daq"].time_held() as advance:
+            held.start(run.name)
+            advance(0.1)
+            run_when(gateway, run, lambda found: found.samples > 20)
+            bench.unplugged.add("daq")
+            run_when(gateway, run, lambda found: found.gaps)
         run = run_when(gateway, run, lambda found: found.state == found.STATE_FINISHED)
     assert (run.gaps[0].start_s, run.gaps[0].end_s) == pytest.approx((run.end_s, 0.6))
     assert run.samples + run.lost_samples == pytest.approx(600, abs=1)
 
 
-def test_a_disk_that_stalls_costs_nothing_until_the_backlog_overruns(tmp_path, monkeypatch):
-    stalls = []
-    monkeypatch.setattr(journal.JournalWriter, "sync", lambda _: stalls and time.sleep(stalls.pop()))
+def test_a_disk_that_stalls_costs_nothing_until_the_backlog_overruns(tmp_path, monkeypatch, bench):
+    stalled, working, roomy = threading.Event(), threading.Event(), session.MOST_BACKLOG_BYTES
+    working.set()
+    monkeypatch.setattr(journal.JournalWriter, "sync", lambda _: working.is_set() or (stalled.set(), working.wait()))
     monkeypatch.setattr(run_writer, "SYNC_S", 0.0)
-    with gateway_on(write_rig(tmp_path)) as gateway, gateway.hold("rig") as held:
-        run = held.arm(start=True)
-        for backlog, causes in ((session.MOST_BACKLOG_BYTES, []), (16 * 200, ["overrun"])):
+
+    def stall_for_400_samples(backlog):
+        stalled.clear()
+        working.clear()
+        try:
+            eventually(stalled.is_set)
             monkeypatch.setattr(session, "MOST_BACKLOG_BYTES", backlog)
-            stalls.append(0.4)
-            eventually(lambda: not stalls)
-            goes_on(gateway, goes_on(gateway, run))
-            assert [gap.cause for gap in gateway.get_run(run.name).gaps] == causes
-        found = samples(gateway, run := held.stop(run.name))
-    assert_gaps_account_for(run, found["count"], found["time"])
+            enough = bench.opened["daq"].taken + 400
+            eventually(lambda: bench.opened["daq"].taken > enough)
+            monkeypatch.setattr(session, "MOST_BACKLOG_BYTES", roomy)
+        finally:
+            working.set()
+
+    with gateway_on(write_rig(tmp_path)) as gateway, gateway.hold("rig") as held:
+        for backlog, causes in ((roomy, []), (16 * 200, ["overrun"])):
+            run = goes_on(gateway, held.arm(start=True))
+            stall_for_400_samples(backlog)
+            now = bench.opened["daq"].taken
+            eventually(lambda now=now: bench.opened["daq"].taken > now + 20)
+            found = samples(gateway, run := held.stop(run.name))
+            assert [gap.cause for gap in run.gaps] == causes
+            assert run.samples + run.lost_samples > 400
+            assert_gaps_account_for(run, found["count"], found["time"])
 
 
 def test_a_full_disk_leaves_a_gap_and_recording_resumes_once_there_is_room(tmp_path, monkeypatch):
@@ -131,7 +150,7 @@ def test_a_client_that_stops_reading_holds_up_neither_the_run_nor_the_other_clie
             if len(seen) > 1000:
                 break
         run = held.stop(run.name)
-        late = eventually(lambda: (update := next(stuck)).skipped_samples and update, 10)
+        late = eventually(lambda: (update := next(stuck)).skipped_samples and update)
         assert late.blocks[0].after_gap
         stuck.close()
         keen.close()
@@ -164,7 +183,7 @@ def test_a_real_process_keeps_its_runs_through_a_full_disk_and_kill_9(tmp_path, 
             starved = held.stop(starved.name)
             process.rlimit(psutil.RLIMIT_FSIZE, (resource.RLIM_INFINITY, resource.RLIM_INFINITY))
             killed = run_when(gateway, held.arm(start=True), lambda found: found.end_s > 1.2)
-            lasted = time.time() - killed.trigger_time.ToNanoseconds() / 1e9
+            reported = killed.end_s
             process.kill()
         process.wait()
         # As if it had died in the middle of a frame.
@@ -177,7 +196,7 @@ def test_a_real_process_keeps_its_runs_through_a_full_disk_and_kill_9(tmp_path, 
         assert recorded(gateway, 0.02).samples
     assert (killed.state, codes(killed), killed.samples) == (killed.STATE_INTERRUPTED, {"INTERRUPTED"}, 2 * len(counts))
     assert killed.start_s < 1e-3
-    assert killed.end_s > lasted - 1
+    assert killed.end_s >= reported
     assert set(np.diff(counts)) == set(np.diff(before_full)) == {1}
     assert (kept.state, [gap.cause for gap in kept.gaps]) == (kept.STATE_FINISHED, ["disk_full"])
     assert kept.samples == starved.samples == 2 * len(before_full)

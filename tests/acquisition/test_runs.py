@@ -64,9 +64,11 @@ def test_a_threshold_starts_and_stops_a_run_which_keeps_samples_from_before(tmp_
     channels = {"load": {"input": "load", "kind": "side_force", "unit": "N", "gain": 2.0}}
     bench.signals["load"] = 0.25
     with gateway_on(write_rig(tmp_path, None, channels, run=keys)) as gateway, gateway.hold("rig") as held:
-        run, peak = held.arm(), bench.opened["daq"].clock.now() + 0.5
-        # Over 3 N, once the zero is off, for 0.05 s on each side of the peak.
-        bench.signals["load"] = lambda times: 0.25 + np.maximum(0, 2 - 10 * np.abs(times - peak))
+        run = held.arm()
+        with bench.opened["daq"].time_held():
+            peak = bench.opened["daq"].clock.now() + 0.3
+            # Over 3 N, once the zero is off, for 0.05 s on each side of the peak.
+            bench.signals["load"] = lambda times: 0.25 + np.maximum(0, 2 - 10 * np.abs(times - peak))
         found = samples(gateway, run := ended(gateway, run))
     assert run.stop_trigger_s == pytest.approx(0.1)
     assert (run.start_s, run.end_s) == pytest.approx((-0.1, 0.15), abs=1.1e-3)
@@ -81,10 +83,12 @@ def test_two_switches_give_the_speed_despite_a_bounce_and_two_devices_share_the_
     slow = {"slow": {"driver": "bench", "rate_hz": 40}}
     rig = write_rig(tmp_path, {"driver": "bench", "rate_hz": 5000}, channels, run=keys, devices=slow)
     with gateway_on(rig) as gateway, gateway.hold("rig") as held:
-        run, first = held.arm(), bench.opened["daq"].clock.now() + 0.2
-        bench.signals["switch"] = lambda t: (
-            5.0 * sum((t > first + at) & (t < first + at + 0.01) for at in (0, 0.02, 0.3))
-        )
+        run = held.arm()
+        with bench.opened["daq"].time_held():
+            first = bench.opened["daq"].clock.now() + 0.2
+            bench.signals["switch"] = lambda t: (
+                5.0 * sum((t > first + at) & (t < first + at + 0.01) for at in (0, 0.02, 0.3))
+            )
         run = ended(gateway, run)
         fast, slow = samples(gateway, run), samples(gateway, run, "slow")
     assert run.switch_speed_m_s == pytest.approx(0.6 / 0.3, rel=1e-3)
@@ -175,7 +179,7 @@ def test_another_office_sees_only_that_the_rig_is_busy(tmp_path):
                 call(run.name)
         assert recorded(south, 0.02).name == run.name
         with pytest.raises(NotFoundError, match="your office"):
-            eventually(lambda: next(watching) and False, 10)
+            eventually(lambda: next(watching) and False)
         assert north.get_run(run.name).channels[0].calibration.name
         for client in clients:
             client.close()

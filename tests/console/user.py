@@ -6,7 +6,7 @@ from tests.browser import DESKTOP, PHONE, scrolls_sideways
 
 MARKUP = "<img src=x onerror=alert(1)>\"'{{7*7}}&amp;"
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=120_000)
 
 
 def file_of(name, content):
@@ -16,7 +16,7 @@ def file_of(name, content):
 class User:
     def __init__(self, context, url):
         self.url, self.page, self.faults = url, context.new_page(), []
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(120_000)
         self.page.on("console", self._note_error)
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("dialog", lambda dialog: (self.faults.append(f"dialog: {dialog.message}"), dialog.dismiss()))

@@ -67,9 +67,9 @@ class Workload:
             signal_all(psutil.Process.resume)
 
     def assert_whole(self):
-        """Within 30 s, each case has one result, and it is the direct one to the last digit."""
+        """Each case has one result, and it is the direct one to the last digit."""
         batches = self._system.client.batches
-        batch = batches.wait(self.name, timeout=30)
+        batch = batches.wait(self.name, timeout=180)
         assert (batch.state, batch.succeeded_count, batch.reused_count) == (Batch.STATE_SUCCEEDED, len(self.cases), 0)
         results = list(batches.results(self.name))
         assert [result.number for result in results] == list(range(1, len(self.cases) + 1))

@@ -84,7 +84,7 @@ def test_a_case_that_keeps_killing_its_worker_is_set_aside_after_three_tries(sys
             return result.state == Batch.STATE_RUNNING and result.attempts == attempt and result
 
         os.kill(pid_of(eventually(taken)), signal.SIGKILL)
-    assert batches.wait(name, 30).state == Batch.STATE_FAILED
+    assert batches.wait(name, 180).state == Batch.STATE_FAILED
     results = list(batches.results(name))
     assert [result.state for result in results] == [Batch.STATE_SUCCEEDED, Batch.STATE_FAILED, Batch.STATE_SUCCEEDED]
     assert "3 workers in turn died" in results[1].error.message

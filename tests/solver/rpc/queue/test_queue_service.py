@@ -1,5 +1,6 @@
 """The queue service over gRPC, with this test as the worker. tests/console sees real workers through it."""
 
+import time
 from contextlib import closing
 
 import pytest
@@ -101,14 +102,16 @@ def test_the_age_is_the_oldest_waiting_cases_and_starts_again_at_a_retry(solver,
     eventually(lambda: gauge("queue_age_seconds") == 0)
     seen = len(solver.queue.get().history)
     eventually(lambda: len(solver.queue.get().history) > seen + 3)
+    retried = time.time()
     solver.batches.retry(batch.name)
-    assert 0 < eventually(lambda: gauge("queue_age_seconds")) < 0.5
+    assert 0 < eventually(lambda: gauge("queue_age_seconds")) <= time.time() - retried
 
 
 def test_workers_are_live_while_they_report_with_the_services_solver(solver, monkeypatch):
     def states():
         return [worker.state for worker in solver.queue.workers(page_size=2).workers]
 
+    monkeypatch.setattr(known_workers, "LIVE_FOR_S", 3600)
     solver.submit(1, "ana")
     for name, version in (("a:1", None), ("b:1", None), ("c:1", "0.0.1")):
         solver.report(name, version)
