@@ -4,10 +4,11 @@ import math
 import os
 import platform
 import shutil
+import socket
 import sqlite3
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
@@ -16,25 +17,29 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+import psutil
 import sqlalchemy as sa
 
 from demihull import __version__
+from demihull.client import QueueClient
 from demihull.hydro.constants import GRAVITY
 from demihull.notices import announce
 from demihull.runtime.access import certificates, tokens
 from demihull.runtime.access.exposure import Credentials, check_exposure
 from demihull.runtime.channels import Connection
 from demihull.runtime.database import stored_revision
-from demihull.runtime.errors import DemihullError, FailedPreconditionError
-from demihull.runtime.health import is_serving
+from demihull.runtime.errors import DemihullError, FailedPreconditionError, PermissionDeniedError
+from demihull.runtime.health import console_answers, is_serving
 from demihull.runtime.postgres import cause_of, postgres_engine
 from demihull.runtime.profile import Profile
 from demihull.runtime.public_folder import default_profile
 from demihull.runtime.settings import Settings
 from demihull.runtime.whereabouts import located
+from demihull.v1.queue_pb2 import Worker
 from demihull.wording import command
 from demihull_acquisition.rig.reading import rigs_in
 from demihull_system.databases import SERVER_SCHEMAS, in_files
+from demihull_system.launcher import roll
 from demihull_system.launcher.broker import check_broker, server_binary
 
 _LEAST_FREE_BYTES = 2**30
@@ -84,9 +89,16 @@ def examine(settings: Settings, profile_path: Path | None) -> Iterator[Finding]:
     except DemihullError as error:
         yield Finding("system", "failed", error.template)
         return
+    # First, since a hung process is replaced while the checks below wait for it.
+    if (troubles := roll.troubles(profile_path.parent if profile_path else home)) is not None:
+        yield _finding("processes", partial(_processes, troubles))
     for service in ("geometry", "solver", "analysis", "acquisition"):
         if getattr(profile, service):
-            yield _finding(f"{service} service", partial(_service, profile, service))
+            yield (finding := _finding(f"{service} service", partial(_service, profile, service)))
+            if service == "solver" and finding.state == "ok":
+                yield _finding("workers", partial(_workers, profile))
+    if profile.console:
+        yield _finding("console", partial(_console, profile.console))
 
 
 def _finding(name: str, check: Callable[[], str]) -> Finding:
@@ -199,8 +211,51 @@ def _rigs(setting: str) -> str:
 
 def _service(profile: Profile, service: str) -> str:
     address = getattr(profile, service)
-    credentials = Credentials.found(ca_file=profile.ca_file)
-    with closing(Connection(service, address, _PATIENCE_S, credentials)) as connection:
+    with closing(_connect(profile, service)) as connection:
         if not is_serving(connection):
             raise FailedPreconditionError(f"{address} is stopping. Look at its log.")
     return f"Serving at {address}."
+
+
+def _connect(profile: Profile, service: str) -> Connection:
+    return Connection(service, getattr(profile, service), _PATIENCE_S, Credentials.found(ca_file=profile.ca_file))
+
+
+def _processes(troubles: list[str]) -> str:
+    if troubles:
+        raise FailedPreconditionError(
+            f"Not well: {'; '.join(troubles)}. {command('up')} replaces a hung process. If this lasts, restart it."
+        )
+    return "None is stopped or silent."
+
+
+def _workers(profile: Profile) -> str:
+    with closing(_connect(profile, "solver")) as connection:
+        try:
+            queue = QueueClient(connection).get()
+        except PermissionDeniedError:
+            return "Not checked: this token may not see the queue."
+        workers: Sequence[Worker] = ()
+        with suppress(PermissionDeniedError):
+            workers = QueueClient(connection).workers().workers
+    if not queue.broker_reachable:
+        raise FailedPreconditionError("The solver cannot reach Redis, so no worker is called. Look at the broker.")
+    live = f"{queue.live_worker_count} live"
+    if silent := [each.name for each in workers if each.state == Worker.STATE_SILENT and not _has_ended(each.name)]:
+        told = f"{live}, and silent: {', '.join(silent)}. Each has hung, ended or lost touch. Look at the workers' log."
+        raise _Doubt(told) if queue.live_worker_count else FailedPreconditionError(told)
+    if not queue.live_worker_count:
+        raise _Doubt(f"None is live, so queued work waits. Start some with {command('worker')}.")
+    return f"{live}."
+
+
+def _has_ended(worker: str) -> bool:
+    """Which can be told only of a process on this machine."""
+    host, _, pid = worker.rpartition(":")
+    return host == socket.gethostname() and pid.isdecimal() and not psutil.pid_exists(int(pid))
+
+
+def _console(url: str) -> str:
+    if not console_answers(url, _PATIENCE_S):
+        raise FailedPreconditionError(f"{url} does not answer. Look at its log.")
+    return f"Serving at {url}."

@@ -9,7 +9,7 @@ from typing import Protocol, TypeVar
 
 from google.longrunning import operations_pb2, operations_pb2_grpc
 
-from demihull.runtime.channels import Connection
+from demihull.runtime.channels import Connection, Outage
 from demihull.runtime.errors import DeadlineExceededError, DemihullError, UnavailableError
 from demihull.runtime.status import from_status
 from demihull.v1 import batch_pb2 as pb
@@ -80,19 +80,24 @@ class BatchClient:
 
     def watch(self, name: str, timeout: float | None = None) -> Iterator[pb.Batch]:
         """How it stands, again and again until it is done, through a restart of the solver if need be."""
-        last_heard = time.monotonic()
-        deadline = last_heard + (math.inf if timeout is None else timeout)
+        outage, deadline = Outage(_OUTAGE_PATIENCE_S), time.monotonic() + (math.inf if timeout is None else timeout)
         while True:
+            is_heard = False
             try:
                 with self._connection.call(timeout=_WATCH_S) as options:
                     for batch in self._stub.WatchBatch(pb.WatchBatchRequest(name=name), **options):
                         yield batch
                         if batch.done:
                             return
-                        if (last_heard := time.monotonic()) > deadline:
+                        is_heard = True
+                        outage.end()
+                        if time.monotonic() > deadline:
                             break
-            except (UnavailableError, DeadlineExceededError):
-                if time.monotonic() > last_heard + _OUTAGE_PATIENCE_S:
+            except UnavailableError as error:
+                outage.bear(error)
+            except DeadlineExceededError:
+                # Each stream has a deadline, and the next takes over.
+                if not is_heard:
                     raise
             if time.monotonic() > deadline:
                 raise DeadlineExceededError(f"{name} is not done after {timeout:g} s. It goes on: wait again.")
@@ -163,11 +168,10 @@ def _in_parts(cases: Iterable[pb.Case]) -> Iterator[list[pb.Case]]:
 
 
 def _patiently(call: Callable[[], _Answer]) -> _Answer:
-    deadline = math.inf
+    outage = Outage(_OUTAGE_PATIENCE_S)
     while True:
         try:
             return call()
-        except UnavailableError:
-            if time.monotonic() > (deadline := min(deadline, time.monotonic() + _OUTAGE_PATIENCE_S)):
-                raise
+        except UnavailableError as error:
+            outage.bear(error)
             time.sleep(_PAUSE_S)

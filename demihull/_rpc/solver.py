@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from demihull.arrays import Floats, Integers
 from demihull.notices import Notice
-from demihull.runtime.channels import Connection
+from demihull.runtime.channels import Connection, Outage
 from demihull.runtime.errors import DeadlineExceededError, InvalidInputError, UnavailableError
 from demihull.runtime.notice_messages import notices_of
 from demihull.runtime.status import from_status
@@ -125,15 +125,15 @@ class PendingPrediction:
 
     def result(self, timeout: float | None = None) -> Prediction:
         """Waits up to `timeout` [s], through a restart of the solver if need be."""
-        last_heard = time.monotonic()
-        deadline = last_heard + (np.inf if timeout is None else timeout)
+        outage, deadline = Outage(_OUTAGE_PATIENCE_S), time.monotonic() + (np.inf if timeout is None else timeout)
         while not self._operation.done:
             try:
                 self._wait(min(_WAIT_STEP_S, max(0.0, deadline - time.monotonic())))
-                last_heard = time.monotonic()
-            except UnavailableError:
-                if time.monotonic() > min(deadline, last_heard + _OUTAGE_PATIENCE_S):
+                outage.end()
+            except UnavailableError as error:
+                if time.monotonic() > deadline:
                     raise
+                outage.bear(error)
                 time.sleep(0.2)
             if not self._operation.done and time.monotonic() >= deadline:
                 raise DeadlineExceededError(f"{self.name} is not done after {timeout:g} s. Wait again, or cancel it.")

@@ -1,15 +1,18 @@
 """The calling side of gRPC."""
 
+import logging
 import re
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypedDict, TypeVar
 
 import grpc
 
+from demihull.notices import announce
 from demihull.runtime import logs
 from demihull.runtime.access.exposure import TLS_PREFIX, Credentials
-from demihull.runtime.errors import DeadlineExceededError, UnavailableError
+from demihull.runtime.errors import DeadlineExceededError, DemihullError, UnavailableError
 from demihull.runtime.offices import OFFICE_KEY, current_office
 from demihull.runtime.status import from_status, status_of_call
 from demihull.wording import command
@@ -19,12 +22,50 @@ MESSAGE_SIZE_OPTIONS = (
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
     ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
 )
+# gRPC's own threads answer a ping, so a service that is only busy is not taken for a link that has dropped.
+_PING_AFTER_MS, _PING_PATIENCE_MS = 2000, 6000
 _Answer = TypeVar("_Answer")
+
+
+def keepalive_options(after_ms: int, patience_ms: int, window_bytes: int) -> list[tuple[str, int]]:
+    """Pings a peer that has been silent for `after_ms`, and hangs up if it stays so for `patience_ms` more.
+
+    A ping queues behind the data on a slow link, so the peer may send only `window_bytes` before it hears from us.
+    """
+    return [
+        ("grpc.keepalive_time_ms", after_ms),
+        ("grpc.keepalive_timeout_ms", patience_ms),
+        # Without this, gRPC waits a minute whatever the last says.
+        ("grpc.http2.ping_timeout_ms", patience_ms),
+        # By default the pings slow down after two, in just the long silence that they are for.
+        ("grpc.http2.max_pings_without_data", 0),
+        ("grpc.http2.bdp_probe", 0),
+        ("grpc.http2.lookahead_bytes", window_bytes),
+    ]
 
 
 class CallOptions(TypedDict):
     timeout: float | None
     metadata: tuple[tuple[str, str], ...]
+
+
+class Outage:
+    """Lets a wait go on while its service cannot be reached, and says so at once."""
+
+    def __init__(self, patience_s: float) -> None:
+        self._patience = patience_s
+        self._since: float | None = None
+
+    def bear(self, error: DemihullError) -> None:
+        """Raises `error` once the outage has outlasted the patience."""
+        if self._since is None:
+            self._since = time.monotonic()
+            announce(f"{error.template} Trying again for {self._patience:g} s.", logging.WARNING)
+        if time.monotonic() > self._since + self._patience:
+            raise error
+
+    def end(self) -> None:
+        self._since = None
 
 
 class Connection:
@@ -40,6 +81,7 @@ class Connection:
         self._timeout = timeout
         options = [
             *MESSAGE_SIZE_OPTIONS,
+            *keepalive_options(_PING_AFTER_MS, _PING_PATIENCE_MS, window_bytes=2**20),
             # An office's web proxy must not catch calls to this machine.
             ("grpc.enable_http_proxy", 0),
             # The default back-off reaches two minutes, long after a restarted service is back.
@@ -71,6 +113,16 @@ class Connection:
                     f"{self._where} did not prove who it is. Check that it uses TLS, that its certificate names this "
                     "host and is in date, and that the profile's ca_file or DEMIHULL_TLS_CA trusts it.",
                     reason="TLS_FAILED",
+                ) from None
+            if not status.details and re.search("(?i)ping.timeout|keepalive|connection timed out", status.message):
+                raise UnavailableError(
+                    f"{self._where} has stopped answering. Check the network, and the system with {command('doctor')}.",
+                    reason="SERVICE_UNREACHABLE",
+                ) from None
+            if not status.details and re.search("(?i)too.many.pings", status.message):
+                raise UnavailableError(
+                    f"{self._where} is of an earlier release, which cuts off a long call from this one. Upgrade it.",
+                    reason="SERVICE_UNREACHABLE",
                 ) from None
             if not status.details and error.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.UNIMPLEMENTED):
                 raise UnavailableError(

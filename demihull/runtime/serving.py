@@ -15,8 +15,10 @@ from grpc_reflection.v1alpha import reflection
 
 from demihull.runtime.access import caller
 from demihull.runtime.access.exposure import TLS_PREFIX, check_exposure, gate_of
-from demihull.runtime.channels import MESSAGE_SIZE_OPTIONS
+from demihull.runtime.channels import MESSAGE_SIZE_OPTIONS, keepalive_options
 from demihull.runtime.errors import DemihullError, FailedPreconditionError
+from demihull.runtime.health import own_check
+from demihull.runtime.heartbeat import start_beating
 from demihull.runtime.interceptor import CallInterceptor
 from demihull.runtime.logs import log_as_json
 from demihull.runtime.metrics import serving_metrics, watch_disk
@@ -29,6 +31,16 @@ _log = logging.getLogger(__name__)
 SHUTDOWN_GRACE_S = 10.0
 # Waiting for an operation holds a thread, and workers must still get through.
 _THREADS = 256
+_OPTIONS = (
+    *MESSAGE_SIZE_OPTIONS,
+    # A caller that has vanished must not keep its thread, or its work.
+    *keepalive_options(after_ms=10_000, patience_ms=30_000, window_bytes=2**18),
+    # Callers may ping as often as they like, even between calls.
+    ("grpc.keepalive_permit_without_calls", 1),
+    ("grpc.http2.max_ping_strikes", 0),
+    # By default gRPC shares a port with any other gRPC server, silently.
+    ("grpc.so_reuseport", 0),
+)
 
 
 @dataclass(frozen=True)
@@ -55,8 +67,7 @@ def serving(open_service: OpenService, settings: Settings) -> Iterator[str]:
         server = grpc.server(
             ThreadPoolExecutor(_THREADS, thread_name_prefix="grpc"),
             interceptors=[CallInterceptor(gate)],
-            # By default gRPC shares a port with any other gRPC server, silently.
-            options=[*MESSAGE_SIZE_OPTIONS, ("grpc.so_reuseport", 0)],
+            options=_OPTIONS,
         )
         service.register(server)
         caller_pb2_grpc.add_CallerServiceServicer_to_server(caller.CallerServicer(gate), server)
@@ -105,6 +116,7 @@ def run_until_stopped(name: str, serve: Callable[[Settings], AbstractContextMana
         with catching_interrupt(once=False) as asked, serving_metrics(settings), serve(settings) as address:
             # What start-up made lives for good. Searching it for garbage would stall calls, and the exit.
             gc.freeze()
+            start_beating(own_check(name, address, settings))
             _log.info("serving", extra={"address": address})
             sleep_until(asked)
             _log.info("stopping")

@@ -56,6 +56,7 @@ class Settings:
     keep_days: str = ""
     public_dir: str = ""
     """Where to leave the profile for the computer's other users."""
+    hung_seconds: str = "20"
 
     @property
     def is_unsafe(self) -> bool:

@@ -87,14 +87,14 @@ class WashServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CheckRoute(self, request, context):
-        """Holds each leg of a route to the criteria, and finds the speeds that comply.
+        """Holds each leg of a route to the criteria, and finds the speeds that comply. The workers solve a large one.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ChartWash(self, request, context):
-        """Gives the wash at one distance over speed and depth.
+        """Gives the wash at one distance over speed and depth. The workers solve a large one.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -42,9 +42,9 @@ class WashServiceStub:
     StreamWashField: _grpc.UnaryStreamMultiCallable[_wash_pb2.StreamWashFieldRequest, _wash_pb2.WashFieldPart]
     """Gives the elevation over a grid at one speed, a few rows at a time. The workers sum a large one."""
     CheckRoute: _grpc.UnaryUnaryMultiCallable[_wash_pb2.CheckRouteRequest, _wash_pb2.RouteCheck]
-    """Holds each leg of a route to the criteria, and finds the speeds that comply."""
+    """Holds each leg of a route to the criteria, and finds the speeds that comply. The workers solve a large one."""
     ChartWash: _grpc.UnaryUnaryMultiCallable[_wash_pb2.ChartWashRequest, _wash_pb2.WashChart]
-    """Gives the wash at one distance over speed and depth."""
+    """Gives the wash at one distance over speed and depth. The workers solve a large one."""
     CompareBulbs: _grpc.UnaryUnaryMultiCallable[_wash_pb2.CompareBulbsRequest, _wash_pb2.BulbComparison]
     """Sets a craft with bulbs beside the same craft without."""
 
@@ -62,9 +62,9 @@ class WashServiceAsyncStub(WashServiceStub):
     StreamWashField: _aio.UnaryStreamMultiCallable[_wash_pb2.StreamWashFieldRequest, _wash_pb2.WashFieldPart]  # type: ignore[assignment]
     """Gives the elevation over a grid at one speed, a few rows at a time. The workers sum a large one."""
     CheckRoute: _aio.UnaryUnaryMultiCallable[_wash_pb2.CheckRouteRequest, _wash_pb2.RouteCheck]  # type: ignore[assignment]
-    """Holds each leg of a route to the criteria, and finds the speeds that comply."""
+    """Holds each leg of a route to the criteria, and finds the speeds that comply. The workers solve a large one."""
     ChartWash: _aio.UnaryUnaryMultiCallable[_wash_pb2.ChartWashRequest, _wash_pb2.WashChart]  # type: ignore[assignment]
-    """Gives the wash at one distance over speed and depth."""
+    """Gives the wash at one distance over speed and depth. The workers solve a large one."""
     CompareBulbs: _aio.UnaryUnaryMultiCallable[_wash_pb2.CompareBulbsRequest, _wash_pb2.BulbComparison]  # type: ignore[assignment]
     """Sets a craft with bulbs beside the same craft without."""
 
@@ -97,7 +97,7 @@ class WashServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _wash_pb2.CheckRouteRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_wash_pb2.RouteCheck, _abc.Awaitable[_wash_pb2.RouteCheck]]:
-        """Holds each leg of a route to the criteria, and finds the speeds that comply."""
+        """Holds each leg of a route to the criteria, and finds the speeds that comply. The workers solve a large one."""
 
     @_abc_1.abstractmethod
     def ChartWash(
@@ -105,7 +105,7 @@ class WashServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _wash_pb2.ChartWashRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_wash_pb2.WashChart, _abc.Awaitable[_wash_pb2.WashChart]]:
-        """Gives the wash at one distance over speed and depth."""
+        """Gives the wash at one distance over speed and depth. The workers solve a large one."""
 
     @_abc_1.abstractmethod
     def CompareBulbs(

@@ -27,7 +27,7 @@ from demihull.v1 import wash_pb2 as demihull_dot_v1_dot_wash__pb2
 from google.rpc import status_pb2 as google_dot_rpc_dot_status__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x64\x65mihull/v1/work.proto\x12\x0b\x64\x65mihull.v1\x1a\x1b\x62uf/validate/validate.proto\x1a\x16\x64\x65mihull/v1/wash.proto\x1a\x17google/rpc/status.proto\"6\n\x12\x43heckWorkerRequest\x12 \n\x0esolver_version\x18\x01 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\"\x15\n\x13\x43heckWorkerResponse\"[\n\x11\x43laimChunkRequest\x12$\n\x06worker\x18\x01 \x01(\tB\x14\xbaH\x11r\x0f\x18\xac\x02\x32\n^[^\\x00]*$\x12 \n\x0esolver_version\x18\x02 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\"\x9f\x02\n\x05\x43hunk\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05lease\x18\x02 \x01(\t\x12\x18\n\x10lease_duration_s\x18\x03 \x01(\x01\x12%\n\x04kind\x18\x04 \x01(\x0e\x32\x17.demihull.v1.Chunk.Kind\x12%\n\x05\x63\x61ses\x18\x05 \x03(\x0b\x32\x16.demihull.v1.ChunkCase\x12\x0e\n\x06office\x18\x06 \x01(\t\x12\x12\n\nrequest_id\x18\x07 \x01(\t\"m\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0fKIND_PREDICTION\x10\x01\x12\x0e\n\nKIND_BATCH\x10\x02\x12\x15\n\x11KIND_OPTIMISATION\x10\x03\x12\x13\n\x0fKIND_WASH_FIELD\x10\x04\"=\n\tChunkCase\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x0e\n\x06inputs\x18\x02 \x01(\x0c\x12\x10\n\x08progress\x18\x03 \x01(\x0c\"X\n\rWashFieldTask\x12\x34\n\x07request\x18\x01 \x01(\x0b\x32#.demihull.v1.StreamWashFieldRequest\x12\x11\n\tfirst_row\x18\x02 \x01(\r\"D\n\x11RenewLeaseRequest\x12\x16\n\x04name\x18\x01 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\x12\x17\n\x05lease\x18\x02 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\"\"\n\x12RenewLeaseResponse\x12\x0c\n\x04held\x18\x01 \x01(\x08\"o\n\x12\x46inishChunkRequest\x12\x16\n\x04name\x18\x01 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\x12\x17\n\x05lease\x18\x02 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\x12(\n\x07reports\x18\x03 \x03(\x0b\x32\x17.demihull.v1.CaseReport\"\x93\x01\n\nCaseReport\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x10\n\x06result\x18\x02 \x01(\x0cH\x00\x12#\n\x05\x65rror\x18\x03 \x01(\x0b\x32\x12.google.rpc.StatusH\x00\x12\x12\n\x08progress\x18\x04 \x01(\x0cH\x00\x12\x18\n\x10\x65valuation_count\x18\x05 \x01(\rB\x10\n\x07outcome\x12\x05\xbaH\x02\x08\x01\"%\n\x13\x46inishChunkResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x08\x32\xc2\x02\n\x0bWorkService\x12P\n\x0b\x43heckWorker\x12\x1f.demihull.v1.CheckWorkerRequest\x1a .demihull.v1.CheckWorkerResponse\x12@\n\nClaimChunk\x12\x1e.demihull.v1.ClaimChunkRequest\x1a\x12.demihull.v1.Chunk\x12M\n\nRenewLease\x12\x1e.demihull.v1.RenewLeaseRequest\x1a\x1f.demihull.v1.RenewLeaseResponse\x12P\n\x0b\x46inishChunk\x12\x1f.demihull.v1.FinishChunkRequest\x1a .demihull.v1.FinishChunkResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x64\x65mihull/v1/work.proto\x12\x0b\x64\x65mihull.v1\x1a\x1b\x62uf/validate/validate.proto\x1a\x16\x64\x65mihull/v1/wash.proto\x1a\x17google/rpc/status.proto\"6\n\x12\x43heckWorkerRequest\x12 \n\x0esolver_version\x18\x01 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\"\x15\n\x13\x43heckWorkerResponse\"\x91\x01\n\x11\x43laimChunkRequest\x12$\n\x06worker\x18\x01 \x01(\tB\x14\xbaH\x11r\x0f\x18\xac\x02\x32\n^[^\\x00]*$\x12 \n\x0esolver_version\x18\x02 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\x12\x34\n\x0bheld_leases\x18\x03 \x03(\tB\x1f\xbaH\x1c\x92\x01\x19\x10\x64\"\x15r\x13\x32\x11^[0-9a-f]{1,200}$\"\x9f\x02\n\x05\x43hunk\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05lease\x18\x02 \x01(\t\x12\x18\n\x10lease_duration_s\x18\x03 \x01(\x01\x12%\n\x04kind\x18\x04 \x01(\x0e\x32\x17.demihull.v1.Chunk.Kind\x12%\n\x05\x63\x61ses\x18\x05 \x03(\x0b\x32\x16.demihull.v1.ChunkCase\x12\x0e\n\x06office\x18\x06 \x01(\t\x12\x12\n\nrequest_id\x18\x07 \x01(\t\"m\n\x04Kind\x12\x14\n\x10KIND_UNSPECIFIED\x10\x00\x12\x13\n\x0fKIND_PREDICTION\x10\x01\x12\x0e\n\nKIND_BATCH\x10\x02\x12\x15\n\x11KIND_OPTIMISATION\x10\x03\x12\x13\n\x0fKIND_WASH_FIELD\x10\x04\"=\n\tChunkCase\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x0e\n\x06inputs\x18\x02 \x01(\x0c\x12\x10\n\x08progress\x18\x03 \x01(\x0c\"\xb5\x01\n\rWashFieldTask\x12\x34\n\x07request\x18\x01 \x01(\x0b\x32#.demihull.v1.StreamWashFieldRequest\x12\x11\n\tfirst_row\x18\x02 \x01(\r\x12-\n\x05route\x18\x03 \x01(\x0b\x32\x1e.demihull.v1.CheckRouteRequest\x12,\n\x05\x63hart\x18\x04 \x01(\x0b\x32\x1d.demihull.v1.ChartWashRequest\"D\n\x11RenewLeaseRequest\x12\x16\n\x04name\x18\x01 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\x12\x17\n\x05lease\x18\x02 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\"\"\n\x12RenewLeaseResponse\x12\x0c\n\x04held\x18\x01 \x01(\x08\"o\n\x12\x46inishChunkRequest\x12\x16\n\x04name\x18\x01 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\x12\x17\n\x05lease\x18\x02 \x01(\tB\x08\xbaH\x05r\x03\x18\xc8\x01\x12(\n\x07reports\x18\x03 \x03(\x0b\x32\x17.demihull.v1.CaseReport\"\x93\x01\n\nCaseReport\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x10\n\x06result\x18\x02 \x01(\x0cH\x00\x12#\n\x05\x65rror\x18\x03 \x01(\x0b\x32\x12.google.rpc.StatusH\x00\x12\x12\n\x08progress\x18\x04 \x01(\x0cH\x00\x12\x18\n\x10\x65valuation_count\x18\x05 \x01(\rB\x10\n\x07outcome\x12\x05\xbaH\x02\x08\x01\"%\n\x13\x46inishChunkResponse\x12\x0e\n\x06stored\x18\x01 \x01(\x08\x32\xc2\x02\n\x0bWorkService\x12P\n\x0b\x43heckWorker\x12\x1f.demihull.v1.CheckWorkerRequest\x1a .demihull.v1.CheckWorkerResponse\x12@\n\nClaimChunk\x12\x1e.demihull.v1.ClaimChunkRequest\x1a\x12.demihull.v1.Chunk\x12M\n\nRenewLease\x12\x1e.demihull.v1.RenewLeaseRequest\x1a\x1f.demihull.v1.RenewLeaseResponse\x12P\n\x0b\x46inishChunk\x12\x1f.demihull.v1.FinishChunkRequest\x1a .demihull.v1.FinishChunkResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,6 +40,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CLAIMCHUNKREQUEST'].fields_by_name['worker']._serialized_options = b'\272H\021r\017\030\254\0022\n^[^\\x00]*$'
   _globals['_CLAIMCHUNKREQUEST'].fields_by_name['solver_version']._loaded_options = None
   _globals['_CLAIMCHUNKREQUEST'].fields_by_name['solver_version']._serialized_options = b'\272H\005r\003\030\310\001'
+  _globals['_CLAIMCHUNKREQUEST'].fields_by_name['held_leases']._loaded_options = None
+  _globals['_CLAIMCHUNKREQUEST'].fields_by_name['held_leases']._serialized_options = b'\272H\034\222\001\031\020d\"\025r\0232\021^[0-9a-f]{1,200}$'
   _globals['_RENEWLEASEREQUEST'].fields_by_name['name']._loaded_options = None
   _globals['_RENEWLEASEREQUEST'].fields_by_name['name']._serialized_options = b'\272H\005r\003\030\310\001'
   _globals['_RENEWLEASEREQUEST'].fields_by_name['lease']._loaded_options = None
@@ -54,26 +56,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CHECKWORKERREQUEST']._serialized_end=171
   _globals['_CHECKWORKERRESPONSE']._serialized_start=173
   _globals['_CHECKWORKERRESPONSE']._serialized_end=194
-  _globals['_CLAIMCHUNKREQUEST']._serialized_start=196
-  _globals['_CLAIMCHUNKREQUEST']._serialized_end=287
-  _globals['_CHUNK']._serialized_start=290
-  _globals['_CHUNK']._serialized_end=577
-  _globals['_CHUNK_KIND']._serialized_start=468
-  _globals['_CHUNK_KIND']._serialized_end=577
-  _globals['_CHUNKCASE']._serialized_start=579
-  _globals['_CHUNKCASE']._serialized_end=640
-  _globals['_WASHFIELDTASK']._serialized_start=642
-  _globals['_WASHFIELDTASK']._serialized_end=730
-  _globals['_RENEWLEASEREQUEST']._serialized_start=732
-  _globals['_RENEWLEASEREQUEST']._serialized_end=800
-  _globals['_RENEWLEASERESPONSE']._serialized_start=802
-  _globals['_RENEWLEASERESPONSE']._serialized_end=836
-  _globals['_FINISHCHUNKREQUEST']._serialized_start=838
-  _globals['_FINISHCHUNKREQUEST']._serialized_end=949
-  _globals['_CASEREPORT']._serialized_start=952
-  _globals['_CASEREPORT']._serialized_end=1099
-  _globals['_FINISHCHUNKRESPONSE']._serialized_start=1101
-  _globals['_FINISHCHUNKRESPONSE']._serialized_end=1138
-  _globals['_WORKSERVICE']._serialized_start=1141
-  _globals['_WORKSERVICE']._serialized_end=1463
+  _globals['_CLAIMCHUNKREQUEST']._serialized_start=197
+  _globals['_CLAIMCHUNKREQUEST']._serialized_end=342
+  _globals['_CHUNK']._serialized_start=345
+  _globals['_CHUNK']._serialized_end=632
+  _globals['_CHUNK_KIND']._serialized_start=523
+  _globals['_CHUNK_KIND']._serialized_end=632
+  _globals['_CHUNKCASE']._serialized_start=634
+  _globals['_CHUNKCASE']._serialized_end=695
+  _globals['_WASHFIELDTASK']._serialized_start=698
+  _globals['_WASHFIELDTASK']._serialized_end=879
+  _globals['_RENEWLEASEREQUEST']._serialized_start=881
+  _globals['_RENEWLEASEREQUEST']._serialized_end=949
+  _globals['_RENEWLEASERESPONSE']._serialized_start=951
+  _globals['_RENEWLEASERESPONSE']._serialized_end=985
+  _globals['_FINISHCHUNKREQUEST']._serialized_start=987
+  _globals['_FINISHCHUNKREQUEST']._serialized_end=1098
+  _globals['_CASEREPORT']._serialized_start=1101
+  _globals['_CASEREPORT']._serialized_end=1248
+  _globals['_FINISHCHUNKRESPONSE']._serialized_start=1250
+  _globals['_FINISHCHUNKRESPONSE']._serialized_end=1287
+  _globals['_WORKSERVICE']._serialized_start=1290
+  _globals['_WORKSERVICE']._serialized_end=1612
 # @@protoc_insertion_point(module_scope)

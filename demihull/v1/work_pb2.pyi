@@ -67,18 +67,24 @@ class ClaimChunkRequest(_message.Message):
 
     WORKER_FIELD_NUMBER: _builtins.int
     SOLVER_VERSION_FIELD_NUMBER: _builtins.int
+    HELD_LEASES_FIELD_NUMBER: _builtins.int
     worker: _builtins.str
     solver_version: _builtins.str
     """A worker whose solver is not the service's is refused."""
+    @_builtins.property
+    def held_leases(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those of the long chunks that it is working on. It gets another only if that should not wait for them."""
+
     def __init__(
         self,
         *,
         worker: _builtins.str = ...,
         solver_version: _builtins.str = ...,
+        held_leases: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["solver_version", b"solver_version", "worker", b"worker"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["held_leases", b"held_leases", "solver_version", b"solver_version", "worker", b"worker"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -104,7 +110,7 @@ class Chunk(_message.Message):
         KIND_OPTIMISATION: Chunk._Kind.ValueType  # 3
         """OptimiseRequest and Optimisation."""
         KIND_WASH_FIELD: Chunk._Kind.ValueType  # 4
-        """WashFieldTask and WashFieldPart."""
+        """WashFieldTask, and a WashFieldPart, RouteCheck or WashChart."""
 
     class Kind(_Kind, metaclass=_KindEnumTypeWrapper):
         """What the inputs and the results are."""
@@ -117,7 +123,7 @@ class Chunk(_message.Message):
     KIND_OPTIMISATION: Chunk.Kind.ValueType  # 3
     """OptimiseRequest and Optimisation."""
     KIND_WASH_FIELD: Chunk.Kind.ValueType  # 4
-    """WashFieldTask and WashFieldPart."""
+    """WashFieldTask, and a WashFieldPart, RouteCheck or WashChart."""
 
     NAME_FIELD_NUMBER: _builtins.int
     LEASE_FIELD_NUMBER: _builtins.int
@@ -187,24 +193,32 @@ Global___ChunkCase: _TypeAlias = ChunkCase  # noqa: Y015
 
 @_typing.final
 class WashFieldTask(_message.Message):
-    """Some rows of a field."""
+    """Some rows of a field, or else a whole route or chart."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     REQUEST_FIELD_NUMBER: _builtins.int
     FIRST_ROW_FIELD_NUMBER: _builtins.int
+    ROUTE_FIELD_NUMBER: _builtins.int
+    CHART_FIELD_NUMBER: _builtins.int
     first_row: _builtins.int
     @_builtins.property
     def request(self) -> _wash_pb2.StreamWashFieldRequest: ...
+    @_builtins.property
+    def route(self) -> _wash_pb2.CheckRouteRequest: ...
+    @_builtins.property
+    def chart(self) -> _wash_pb2.ChartWashRequest: ...
     def __init__(
         self,
         *,
         request: _wash_pb2.StreamWashFieldRequest | None = ...,
         first_row: _builtins.int = ...,
+        route: _wash_pb2.CheckRouteRequest | None = ...,
+        chart: _wash_pb2.ChartWashRequest | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["request", b"request"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["chart", b"chart", "request", b"request", "route", b"route"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["first_row", b"first_row", "request", b"request"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["chart", b"chart", "first_row", b"first_row", "request", b"request", "route", b"route"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

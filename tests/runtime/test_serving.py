@@ -8,11 +8,12 @@ import grpc
 import pytest
 from google.longrunning.operations_pb2 import Operation
 
-from demihull.runtime import errors, metrics
+from demihull.runtime import channels, errors, health, metrics
 from demihull.runtime.channels import Connection
 from demihull.runtime.serving import Service, serving
 from demihull.runtime.settings import Settings
 from demihull.v1 import solver_pb2, solver_pb2_grpc
+from tests.link import Link
 
 REQUEST = solver_pb2.PredictRequest(placements=[{"hull": "hulls/1"}], speeds_m_s=[1])
 
@@ -99,3 +100,59 @@ def test_a_port_is_never_shared_with_another_server():
     with served(Operation) as address, pytest.raises(errors.FailedPreconditionError, match="in use"):  # noqa: SIM117
         with served(Operation, address=address):
             pass
+
+
+def test_a_call_across_a_link_that_drops_everything_ends_and_says_why(monkeypatch):
+    monkeypatch.setattr(channels, "_PING_AFTER_MS", 100, raising=False)
+    monkeypatch.setattr(channels, "_PING_PATIENCE_MS", 1000, raising=False)
+    over = threading.Event()
+
+    def drop():
+        link.is_dropping = True
+        over.wait()
+        return Operation()
+
+    with (
+        served(drop, over.set) as address,
+        Link(address) as link,
+        pytest.raises(errors.UnavailableError, match="has stopped answering"),
+    ):
+        call(link.address, timeout=40)
+
+
+def test_a_caller_that_pings_all_through_a_long_call_gets_its_answer():
+    options = [("grpc.keepalive_time_ms", 50), ("grpc.http2.max_pings_without_data", 0), ("grpc.enable_http_proxy", 0)]
+
+    def slowly():
+        threading.Event().wait(1)
+        return Operation(name="late")
+
+    with served(slowly) as address, grpc.insecure_channel(address, options) as channel:
+        assert solver_pb2_grpc.SolverServiceStub(channel).Predict(REQUEST).name == "late"
+
+
+def test_a_wait_tells_of_an_outage_once_and_gives_up_when_its_patience_is_spent(caplog):
+    error = errors.UnavailableError("It has stopped answering.")
+    outage = channels.Outage(patience_s=1000)
+    for _ in range(3):
+        outage.bear(error)
+    assert caplog.messages == ["It has stopped answering. Trying again for 1000 s."]
+    with pytest.raises(errors.UnavailableError):
+        channels.Outage(patience_s=-1).bear(error)
+
+
+def test_a_service_whose_threads_are_all_stuck_fails_its_own_check(monkeypatch):
+    monkeypatch.setattr("demihull.runtime.serving._THREADS", 1)
+    stuck, over = threading.Event(), threading.Event()
+
+    def stick():
+        stuck.set()
+        over.wait()
+        return Operation()
+
+    with ThreadPoolExecutor() as pool, served(stick, over.set) as address:
+        assert health.own_check("solver", address, Settings())()
+        pool.submit(call, address)
+        stuck.wait()
+        monkeypatch.setattr(health, "_OWN_TIMEOUT_S", 0.2)
+        assert not health.own_check("solver", address, Settings())()

@@ -9,6 +9,7 @@ import psutil
 from demihull.client import catamaran
 from demihull.v1.batch_pb2 import Batch, Case, CaseInputs
 from demihull.v1.solver_pb2 import METHOD_LINEAR, PredictRequest
+from demihull.v1.wash_pb2 import ChartWashRequest, CheckRouteRequest, RouteLeg, WashCriterion, WashLimit
 from demihull_solver.rpc.hull_source import HullSource
 from demihull_solver.rpc.prediction.requests import CheckedRequest
 from tests.running_system import eventually
@@ -27,6 +28,18 @@ def slow_case(hull, separation=0.5):
     for number in range(2, 12):
         slow.inputs.request.placements.add(hull=hull, x_m=0.3 * number, y_m=0.5 * number)
     return slow
+
+
+def route(client, hull):
+    legs = [RouteLeg(distance_m=12, depth_m=2, speed_m_s=2.1)]
+    criteria = [WashCriterion(own=WashLimit(height_m=0.02))]
+    craft = case(hull, 0.5, np.linspace(0.45, 0.55, 5)).inputs.request
+    return client.wash.check_route(CheckRouteRequest(craft=craft, legs=legs, criteria=criteria))
+
+
+def chart(client, hull):
+    craft = case(hull, 0.5, (0.45, 0.5, 0.55)).inputs.request
+    return client.wash.chart_wash(ChartWashRequest(craft=craft, depths_m=[2, 3], distance_m=12))
 
 
 class Workload:

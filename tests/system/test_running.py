@@ -27,8 +27,8 @@ def light(hull, **fields):
     return PredictRequest(placements=catamaran(hull, 0.54), froude_numbers=CHECK_FROUDE, method=METHOD_LINEAR, **fields)
 
 
-def heavy(hull, speeds=4000):
-    places = [Placement(hull=hull, x_m=0.3 * number, y_m=0.4 * number) for number in range(16)]
+def heavy(hull, speeds=4000, count=16):
+    places = [Placement(hull=hull, x_m=0.3 * number, y_m=0.4 * number) for number in range(count)]
     return PredictRequest(placements=places, froude_numbers=np.linspace(0.1, 0.3, speeds), method=METHOD_LINEAR)
 
 
@@ -77,6 +77,23 @@ def test_operations_are_listed_in_pages_and_deleted(system, hull):
         stub.DeleteOperation(operations_pb2.DeleteOperationRequest(name=names[0]))
     with pytest.raises(NotFoundError):
         system.client.solver.pending_prediction(names[0]).result()
+
+
+def test_short_work_does_not_wait_for_long_and_sharing_a_worker_changes_no_digit(system, hull):
+    solver = system.client.solver
+    alone = solver.start_prediction(heavy(hull)).result()
+    longest = [solver.start_prediction(heavy(hull, 50_000 - number, count=32)) for number in range(2)]
+    try:
+        for pending in longest:
+            running(pending)
+        assert_is_the_check_curve(solver.start_prediction(light(hull, queue=True)).result())
+        shared = solver.start_prediction(heavy(hull)).result()
+        assert shared.total_resistance_n.tolist() == alone.total_resistance_n.tolist()
+        statuses = [pending.status() for pending in longest]
+        assert [(each.state, each.attempts) for each in statuses] == [(PredictMetadata.STATE_RUNNING, 1)] * 2
+    finally:
+        for pending in longest:
+            pending.cancel()
 
 
 def test_cancelling_stops_the_worker(system, hull):

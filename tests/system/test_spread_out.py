@@ -16,7 +16,7 @@ from demihull.v1.batch_pb2 import OptimiseRequest
 from demihull_system.launcher.broker import server_binary
 from tests.disposable_system import DisposableSystem
 from tests.running_system import eventually
-from tests.system.batching import Workload, case
+from tests.system.batching import Workload, case, chart
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +64,8 @@ def pool(system, broker, keys, tmp_path_factory):
     command = [sys.executable, "-m", "demihull_cli", *joining(system, broker), "--workers", "2"]
     with psutil.Popen(command, env=environment, cwd=home, stderr=subprocess.DEVNULL) as process:
         try:
-            eventually(lambda: len(process.children()) == 2)
-            yield process
+            eventually(lambda: len(process.children(recursive=True)) == 3)
+            yield process.children()[0]
         finally:
             process.terminate()
         assert process.wait(30) == 0
@@ -80,6 +80,10 @@ def test_a_queue_with_no_workers_says_so_and_past_its_limit_refuses(system, hull
     assert refusal.value.code == "RESOURCE_EXHAUSTED"
     assert [warning.code for warning in eventually(lambda: batches.get(name).warnings)] == ["NO_WORKERS"]
     batches.delete(name)
+
+
+def test_with_no_workers_the_service_solves_a_chart_itself(system, hull):
+    assert len(chart(system.client, hull).rows) == 2
 
 
 def test_workers_with_no_shared_folder_lose_nothing_when_postgresql_crashes(system, hull, pool, postgres):

@@ -9,6 +9,7 @@ from demihull.client import DemihullError, NotFoundError, Placement, catamaran
 from demihull.v1.solver_pb2 import PredictRequest
 from demihull.v1.wash_pb2 import EvenAxis, PredictWashRequest, StreamWashFieldRequest
 from tests.running_system import eventually
+from tests.system.batching import chart, route
 
 
 def field_request(hull, columns, rows):
@@ -50,6 +51,17 @@ def test_hanging_up_or_cancelling_ends_a_fields_job(system, hull):
     system.client.solver.pending_prediction(next(parts).header.operation).cancel()
     with pytest.raises(DemihullError, match="was cancelled"):
         list(parts)
+
+
+@pytest.mark.parametrize("ask", [route, chart])
+def test_a_route_or_a_chart_is_solved_by_a_worker_and_is_the_same_as_without_one(
+    system, hull, client, wigley_file, ask
+):
+    eventually(lambda: system.client.queue.get().live_worker_count)
+    solved = system.metric("demihull_cache_lookups_total", cache="cases", outcome="miss")
+    answer = ask(system.client, hull)
+    assert answer == ask(client, client.geometry.import_hull(wigley_file).hulls[0].name)
+    assert system.metric("demihull_cache_lookups_total", cache="cases", outcome="miss") == solved + 1
 
 
 def test_the_optimiser_finds_the_separation_with_the_least_wash(system, hull, demihull, tmp_path):

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from contextlib import ExitStack
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -24,7 +25,8 @@ def local_broker(log: Path, stack: ExitStack) -> tuple[Child, str]:
     # It saves nothing, because the database is the record.
     options = ["--port", "0", "--unixsocket", str(socket), "--unixsocketperm", "700", "--save", "", "--dir", folder]
     url = f"redis+socket://{socket}"
-    return Child("broker", [server_binary(), *options], log, lambda: _trouble(url) is None), url
+    answers = partial(_answers, socket)
+    return Child("broker", [server_binary(), *options], log, answers, answers=answers), url
 
 
 def check_broker(url: str, cure: str = _START_IT) -> None:
@@ -43,6 +45,18 @@ def server_binary() -> str:
         return found
     cure = f"Install redis-server, or give the URL of one with {named('broker')}."
     raise FailedPreconditionError(f"No Redis server was found. {cure}", reason="NO_BROKER")
+
+
+def _answers(socket: Path) -> bool:
+    """Quickly, since the launcher has others to tend."""
+    from redis import ConnectionPool, Redis, RedisError, UnixDomainSocketConnection
+
+    pool = ConnectionPool(UnixDomainSocketConnection, path=str(socket), socket_timeout=1, socket_connect_timeout=1)
+    try:
+        with Redis.from_pool(pool) as server:
+            return bool(server.ping())
+    except RedisError:
+        return False
 
 
 def _trouble(url: str) -> str | None:

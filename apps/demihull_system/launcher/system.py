@@ -14,6 +14,7 @@ from pathlib import Path
 from demihull.notices import announce
 from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import FailedPreconditionError
+from demihull.runtime.hangs import patience_of
 from demihull.runtime.postgres import check_postgres
 from demihull.runtime.profile import Profile
 from demihull.runtime.public_folder import published
@@ -27,6 +28,7 @@ from demihull_system.launcher.access import Access, AccessOptions
 from demihull_system.launcher.broker import check_broker, local_broker
 from demihull_system.launcher.child import PYTHON, Child, check_posix, stop_together
 from demihull_system.launcher.ports import LOOPBACK, is_listening, reserve_port, take_folder
+from demihull_system.launcher.roll import Roll
 
 # From --port. The gaps are for more services.
 _SERVICE_PORTS = {"geometry": 0, "solver": 1, "analysis": 2, "acquisition": 3}
@@ -50,6 +52,7 @@ def run_system(
 ) -> None:
     """Runs until SIGINT or SIGTERM. With no `broker_url` it starts a broker of its own."""
     check_posix("up")
+    patience = patience_of(Settings.from_environment())
     rigs = setting_of(read_rigs(rig_files))
     data_dir = make_data_dir(data_dir.expanduser().absolute())
     profile_path, logs = data_dir / "profile.toml", data_dir / "logs"
@@ -112,6 +115,8 @@ def run_system(
                 child.start()
         if not _became_ready(children, stop):
             return
+        roll = stack.enter_context(closing(Roll(data_dir)))
+        roll.update(children)
         urls = {name: f"http://{address}/metrics" for name, address in metrics.items()}
         profile = Profile(metrics=tuple(urls.values()), ca_file=access.ca_file, **addresses)
         stack.enter_context(published(profile, access.settings.public_dir))
@@ -124,7 +129,8 @@ def run_system(
 
         while not stop.is_set():
             for child in children:
-                child.tend()
+                child.tend(patience)
+            roll.update(children)
             time.sleep(_TICK_S)
         announce("Stopping.")
 

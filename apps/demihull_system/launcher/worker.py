@@ -8,6 +8,7 @@ from demihull.client import GeometryClient
 from demihull.notices import announce
 from demihull.runtime.channels import Connection
 from demihull.runtime.errors import InvalidInputError, NotFoundError
+from demihull.runtime.hangs import patience_of
 from demihull.runtime.settings import Settings
 from demihull.v1 import work_pb2, work_pb2_grpc
 from demihull.wording import command, named
@@ -19,8 +20,9 @@ _TIMEOUT_S = 20.0
 
 
 def become_workers(settings: Settings, count: int) -> None:
-    """Replaces this process with a pool of workers."""
+    """Replaces this process with one that keeps a pool of workers running."""
     check_posix("worker")
+    patience_of(settings)
     if not (settings.solver_address and settings.geometry_address):
         cure = f"Give {named('solver')} and {named('geometry')}, or {named('profile')}."
         raise InvalidInputError(f"The system's addresses are missing. {cure}")
@@ -35,5 +37,6 @@ def become_workers(settings: Settings, count: int) -> None:
         GeometryClient(geometry).get_hull("hulls/" + "0" * 16)
     pool = f"{count} worker{'s' * (count > 1)}"
     announce(f"Joining {settings.solver_address} with {pool}. Ctrl-C stops after the work in hand.")
-    # A new program, because the pool forks, and gRPC does not survive that.
-    os.execve(sys.executable, [*PYTHON, "demihull_solver.worker", str(count)], os.environ | settings.to_environment())
+    # A new program, because it forks, and gRPC does not survive that.
+    keeper = [*PYTHON, "demihull_system.launcher.lone_pool", str(count)]
+    os.execve(sys.executable, keeper, os.environ | settings.to_environment())

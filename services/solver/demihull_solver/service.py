@@ -52,7 +52,7 @@ def open_service(settings: Settings, broker: Broker | None = None) -> Iterator[S
 
         def register(server: grpc.Server) -> None:
             solver_pb2_grpc.add_SolverServiceServicer_to_server(SolverServicer(hulls, queue), server)
-            wash_pb2_grpc.add_WashServiceServicer_to_server(WashServicer(hulls, queue), server)
+            wash_pb2_grpc.add_WashServiceServicer_to_server(WashServicer(hulls, queue, monitor), server)
             powering_pb2_grpc.add_PoweringServiceServicer_to_server(PoweringServicer(), server)
             series_pb2_grpc.add_SeriesServiceServicer_to_server(SeriesServicer(hulls), server)
             if queue:

@@ -219,3 +219,12 @@ def test_a_page_of_large_results_is_short_enough_for_any_client(queue):
     queue.leases.finish(claim.name, claim.lease, [Report(n, State.SUCCEEDED, bytes(1_200_000)) for n in (1, 2, 3)])
     pages = [queue.store.cases(job, after, 1000, None) for after in (0, 2)]
     assert [(len(cases), has_more) for cases, has_more in pages] == [(2, True), (1, False)]
+
+
+def test_a_worker_in_a_long_case_takes_on_another_offices_work_but_not_its_own_jobs(queue):
+    queue.submit(["long", "longer"], seconds=600)
+    held = queue.leases.claim("worker")
+    assert queue.leases.claim("worker", [held.lease]) is None
+    with acting_for("yard"):
+        short = queue.submit(["short"])
+    assert queue.leases.claim("worker", [held.lease]).name == short.name

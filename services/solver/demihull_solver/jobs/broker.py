@@ -1,9 +1,19 @@
 """Celery's settings, shared by the service that sends and the workers that receive."""
 
+import socket
 from typing import Any, Protocol
 
 QUEUE = "demihull.work"
 TASK = "demihull.take_turn"
+
+_KEEPALIVE = {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 2, "TCP_KEEPCNT": 5}
+_SOCKET_OPTIONS = {
+    "socket_timeout": 10,
+    "socket_connect_timeout": 5,
+    # A pool waits for a message with no timeout, and must find out if the link has dropped meanwhile.
+    "socket_keepalive": True,
+    "socket_keepalive_options": {getattr(socket, name): n for name, n in _KEEPALIVE.items() if hasattr(socket, name)},
+}
 
 
 class Broker(Protocol):
@@ -33,7 +43,7 @@ def celery_app(broker_url: str) -> Any:
         worker_enable_prefetch_count_reduction=False,
         # An acknowledgement that Redis is not there to take would cost the pool that place for good. None need
         # reach it, since the service makes good any message that is lost.
-        broker_transport_options={"socket_timeout": 10, "socket_connect_timeout": 5, "ack_emulation": False},
+        broker_transport_options={"ack_emulation": False, **_SOCKET_OPTIONS},
     )
     return app
 

@@ -10,10 +10,21 @@ import sqlalchemy as sa
 
 from demihull_solver.jobs.ledger import Ledger, Transaction
 from demihull_solver.jobs.records import CASES, JOBS, UNFINISHED, State
-from demihull_solver.jobs.scheduling import CHUNK_SIZES, Contender, WaitingCase, next_chunk, next_job
+from demihull_solver.jobs.scheduling import (
+    CHUNK_SIZES,
+    Contender,
+    Held,
+    WaitingCase,
+    in_turn,
+    may_join,
+    next_chunk,
+    outranking,
+)
 from demihull_solver.jobs.version import solver_version
 
 MOST_ATTEMPTS = len(CHUNK_SIZES)
+# A busy worker asks twice a second, and each job that is tried costs a query.
+_MOST_JOBS_TRIED = 50
 
 _RUNNING = sa.and_(
     CASES.c.job.in_(sa.select(JOBS.c.number).where(UNFINISHED, JOBS.c.running > 0)), CASES.c.state == State.RUNNING
@@ -46,17 +57,11 @@ class Leases:
         self._ledger = ledger
         self.seconds = seconds
 
-    def claim(self, worker: str) -> Claim | None:
+    def claim(self, worker: str, held_leases: Sequence[str] = ()) -> Claim | None:
         with self._ledger.writing() as transaction:
-            if (job := next_job(_contenders(transaction))) is None:
+            if (chosen := _choose(transaction, held_leases)) is None:
                 return None
-            waiting = (
-                sa.select(*(CASES.c[field.name] for field in fields(WaitingCase)))
-                .where(CASES.c.job == job.number, CASES.c.state == State.QUEUED)
-                .order_by(CASES.c.hull_group, CASES.c.number)
-                .limit(CHUNK_SIZES[0])
-            )
-            ids = next_chunk([WaitingCase(*row) for row in transaction.execute(waiting)])
+            job, ids = chosen
             lease, now = secrets.token_hex(8), time.time()
             taken = {"worker": worker, "lease": lease, "lease_ends": now + self.seconds}
             transaction.move(job.number, State.QUEUED, State.RUNNING, ids, attempts=CASES.c.attempts + 1, **taken)
@@ -119,12 +124,31 @@ def _held(name: str, lease: str) -> sa.ColumnElement[bool]:
     return sa.and_(CASES.c.job == job, CASES.c.state == State.RUNNING, CASES.c.lease == lease)
 
 
+def _choose(transaction: Transaction, held_leases: Sequence[str]) -> tuple[Contender, list[int]] | None:
+    """A job and the ids of its next chunk."""
+    jobs, held = _contenders(transaction), []
+    if held_leases:
+        chunks = sa.select(CASES.c.job, sa.func.sum(CASES.c.seconds), sa.func.max(CASES.c.attempts))
+        chunks = chunks.where(_RUNNING, CASES.c.lease.in_(held_leases)).group_by(CASES.c.job)
+        numbered = {job.number: job for job in jobs}
+        held = [Held(numbered[number], seconds, attempts) for number, seconds, attempts in transaction.execute(chunks)]
+    for job in outranking(held, jobs)[:_MOST_JOBS_TRIED] if held else in_turn(jobs):
+        waiting = (
+            sa.select(*(CASES.c[field.name] for field in fields(WaitingCase)))
+            .where(CASES.c.job == job.number, CASES.c.state == State.QUEUED)
+            .order_by(CASES.c.hull_group, CASES.c.number)
+        )
+        if not held or may_join(job, WaitingCase(*transaction.execute(waiting.limit(1)).one()), held):
+            return job, next_chunk([WaitingCase(*row) for row in transaction.execute(waiting.limit(CHUNK_SIZES[0]))])
+    return None
+
+
 def _contenders(transaction: Transaction) -> list[Contender]:
     leases = sa.select(CASES.c.job, sa.func.count(CASES.c.lease.distinct())).where(_RUNNING).group_by(CASES.c.job)
     workers = dict(transaction.execute(leases).all())
     columns = JOBS.c.number, JOBS.c.office, JOBS.c.owner, JOBS.c.queued, sa.func.coalesce(JOBS.c.served, 0.0)
-    jobs: Sequence[Any] = transaction.execute(sa.select(*columns).where(UNFINISHED)).all()
+    jobs: Sequence[Any] = transaction.execute(sa.select(*columns, JOBS.c.accepted).where(UNFINISHED)).all()
     return [
-        Contender(number, office, owner, queued, served, workers.get(number, 0))
-        for number, office, owner, queued, served in jobs
+        Contender(number, office, owner, queued, served, workers.get(number, 0), time.time() - accepted)
+        for number, office, owner, queued, served, accepted in jobs
     ]

@@ -4,6 +4,7 @@ import logging
 import math
 import threading
 import time
+from collections.abc import Sequence
 
 from prometheus_client import Counter, Gauge
 
@@ -75,8 +76,8 @@ class JobQueue:
         self.announce_change()
         return job
 
-    def claim(self, worker: str) -> Claim | None:
-        claim = self.leases.claim(worker)
+    def claim(self, worker: str, held_leases: Sequence[str] = ()) -> Claim | None:
+        claim = self.leases.claim(worker, held_leases)
         self._last_claim, self._is_attended = time.monotonic(), True
         self._wake.set()
         return claim

@@ -17,6 +17,7 @@ class Kind(StrEnum):
     BATCH = "BATCH"
     OPTIMISATION = "OPTIMISATION"
     WASH_FIELD = "WASH_FIELD"
+    """Also a route or a chart. It lasts only as long as the call that waits for it."""
 
 
 class State(StrEnum):

@@ -3,6 +3,7 @@
 import os
 import socket
 import threading
+from collections.abc import Callable
 
 from demihull.runtime.channels import Connection
 from demihull.runtime.errors import DemihullError
@@ -18,21 +19,23 @@ def worker_name() -> str:
     return f"{socket.gethostname()}:{os.getpid()}"
 
 
-def start_reporting(settings: Settings, stop: threading.Event | None = None) -> threading.Thread:
+def start_reporting(
+    settings: Settings, stop: threading.Event | None = None, is_well: Callable[[], bool] = lambda: True
+) -> threading.Thread:
     """Call it after any fork."""
-    thread = threading.Thread(target=_keep_reporting, args=(settings, stop or threading.Event()), daemon=True)
+    thread = threading.Thread(target=_keep_reporting, args=(settings, stop or threading.Event(), is_well), daemon=True)
     thread.start()
     return thread
 
 
-def _keep_reporting(settings: Settings, stop: threading.Event) -> None:
+def _keep_reporting(settings: Settings, stop: threading.Event, is_well: Callable[[], bool]) -> None:
     solver = Connection("solver", settings.solver_address, REPORT_EVERY_S)
     stub = queue_pb2_grpc.QueueServiceStub(solver.channel)
     request = queue_pb2.ReportWorkerRequest(worker=worker_name(), solver_version=solver_version())
     while not stop.is_set():
         try:
-            with solver.call() as options:
-                stub.ReportWorker(request, **options)
+            if is_well():
+                solver.ask(stub.ReportWorker, request)
             stop.wait(REPORT_EVERY_S)
         except DemihullError as error:
             # A solver that has just started should soon know its workers.

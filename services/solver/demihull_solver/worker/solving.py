@@ -20,7 +20,7 @@ from demihull_solver.rpc.batches.cases import CheckedCase
 from demihull_solver.rpc.hull_source import HullSource
 from demihull_solver.rpc.optimising.turn import take_turn
 from demihull_solver.rpc.prediction.requests import CheckedRequest
-from demihull_solver.rpc.wash.queued import sum_rows
+from demihull_solver.rpc.wash.queued import solve_task
 
 OUTAGES = (UnavailableError, DeadlineExceededError, ResourceExhaustedError, UnauthenticatedError, PermissionDeniedError)
 """These say nothing about the case, which must be tried again."""
@@ -41,7 +41,7 @@ def solve_case(kind: int, case: ChunkCase, hulls: HullSource, checkpoint: Callab
             setattr(report, "result" if so_far.HasField("best") else "progress", so_far.SerializeToString())
             report.evaluation_count = len(so_far.history)
         elif kind == Chunk.KIND_WASH_FIELD:
-            report.result = sum_rows(WashFieldTask.FromString(case.inputs), hulls, checkpoint).SerializeToString()
+            report.result = solve_task(WashFieldTask.FromString(case.inputs), hulls, checkpoint).SerializeToString()
         else:
             request = PredictRequest.FromString(case.inputs)
             prediction = CheckedRequest(request, hulls.hulls_of(request)).solve(checkpoint=checkpoint)

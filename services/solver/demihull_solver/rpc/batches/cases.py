@@ -29,7 +29,7 @@ class CheckedCase:
         outcome = CaseOutcome(
             prediction=prediction,
             power=power,
-            objective_value=objective_value(Solved(self._inputs, self._checked, prediction, power)),
+            objective_value=objective_value(Solved(self._inputs, self._checked, prediction, power, checkpoint)),
             objective_name=quantity.name,
             objective_unit=quantity.unit,
         )

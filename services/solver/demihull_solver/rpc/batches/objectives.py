@@ -24,6 +24,7 @@ class Solved:
     checked: CheckedRequest
     prediction: Prediction
     power: PowerCurve | None = None
+    checkpoint: Callable[[], None] = lambda: None
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def _field(name: str) -> Callable[[Solved], Floats]:
 
 
 def _wash_height(solved: Solved) -> Floats:
-    return highest_waves(solved.checked, solved.inputs.objective.wash_distance_m)
+    return highest_waves(solved.checked, solved.inputs.objective.wash_distance_m, solved.checkpoint)
 
 
 def _brake_power(solved: Solved) -> Floats:

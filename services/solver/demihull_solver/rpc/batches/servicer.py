@@ -98,10 +98,12 @@ class BatchServicer(batch_pb2_grpc.BatchServiceServicer):
         receipt = Receipt(header.owner, header.request_id, digest)
         if (job := self._store.retried(receipt)) is None:
             with cache_scope():
-                DesignSpace(request, self._hulls).refuse_if_hopeless()
+                space = DesignSpace(request, self._hulls)
+                space.refuse_if_hopeless()
             if request.validate_only:
                 return Operation()
-            case = NewCase(request.SerializeToString(), TURN_SECONDS)
+            # A turn tries one design at least.
+            case = NewCase(request.SerializeToString(), max(TURN_SECONDS, space.start.nominal_seconds))
             job = self._queue.submit(
                 Kind.OPTIMISATION, case, receipt, header.SerializeToString(), evaluation_limit(request)
             )

@@ -23,7 +23,7 @@ class WorkServicer(work_pb2_grpc.WorkServiceServicer):
 
     def ClaimChunk(self, request: pb.ClaimChunkRequest, context: _Context) -> pb.Chunk:
         _admit(request.solver_version)
-        if (claim := self._queue.claim(request.worker)) is None:
+        if (claim := self._queue.claim(request.worker, list(request.held_leases))) is None:
             return pb.Chunk()
         return pb.Chunk(
             name=claim.name,

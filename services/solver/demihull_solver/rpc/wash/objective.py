@@ -11,6 +11,7 @@ from demihull_solver.rpc.prediction.requests import CheckedRequest
 from demihull_solver.rpc.wash.source import record_seconds, wake_of
 from demihull_solver.wash import places
 from demihull_solver.wash.routes import assess
+from demihull_solver.wash.wake import Checkpoint
 
 _FIELD = "objective.wash_distance_m"
 
@@ -33,11 +34,11 @@ def wash_seconds(objective: Objective, problem: Problem) -> float:
     return record_seconds(problem) * len(problem.speeds)
 
 
-def highest_waves(checked: CheckedRequest, distance: float) -> Floats:
+def highest_waves(checked: CheckedRequest, distance: float, checkpoint: Checkpoint) -> Floats:
     """[m] at each speed, on the worse side."""
     heights = []
     for speed in checked.problem.speeds.tolist():
-        assessment = assess(wake_of(checked, speed), distance, (), checked.problem.water.density)
+        assessment = assess(wake_of(checked, speed), distance, (), checked.problem.water.density, checkpoint)
         if assessment.unbalanced:
             raise InvalidInputError(
                 f"At {speed:.4g} m/s no steady sinkage and trim was found, so the wash is not known. Leave that speed "

@@ -26,77 +26,93 @@ _VERDICTS = {
 }
 
 
-def check_route(request: wash_pb2.CheckRouteRequest, craft: WashSource, checkpoint: Checkpoint) -> wash_pb2.RouteCheck:
-    criteria, problem = _criteria(request.criteria), craft.problem
-    refuse_count(len(problem.speeds), MOST_ROUTE_SPEEDS, "speeds", "The ends of the range are enough.")
-    speeds = sorted({*problem.speeds.tolist(), *(leg.speed_m_s for leg in request.legs if leg.speed_m_s)})
-    titles = [
-        f"Leg {number} ({leg.name})" if leg.name else f"Leg {number}" for number, leg in enumerate(request.legs, 1)
-    ]
-    # Every leg is checked before any is solved.
-    notices: list[Notice] = []
-    for index, (leg, title) in enumerate(zip(request.legs, titles, strict=True)):
-        with _naming(title, f"legs[{index}]"):
-            notices += _checked_leg(leg, craft, criteria, title)
-    shallowest = min((leg.depth_m for leg in request.legs if leg.depth_m), default=None)
-    notices += craft.varied(speeds, shallowest).evidence_cautions()
-    waters = {(leg.depth_m, leg.width_m, leg.distance_m) for leg in request.legs}
-    tried = sum(len(routes.trial_speeds(speeds, problem.length, depth or math.inf)) for depth, _, _ in waters)
-    craft.refuse_work(tried, "Give fewer legs, or a narrower range of speeds.")
+class CheckedRoute:
+    """Making one refuses any leg that cannot be solved. The service and the workers share this one path."""
 
-    @cache
-    def swept(depth: float | None, width: float | None, shore: float) -> list[Assessment]:
-        here = craft.varied(speeds, depth, width)
-        trials = routes.trial_speeds(speeds, problem.length, here.problem.waterway.depth)
-        return routes.sweep(lambda speed: _assess(here, speed, shore, criteria, checkpoint), trials)
+    def __init__(self, request: wash_pb2.CheckRouteRequest, craft: WashSource) -> None:
+        self._legs, self._craft, self._criteria = request.legs, craft, _criteria(request.criteria)
+        problem = craft.problem
+        refuse_count(len(problem.speeds), MOST_ROUTE_SPEEDS, "speeds", "The ends of the range are enough.")
+        speeds = sorted({*problem.speeds.tolist(), *(leg.speed_m_s for leg in request.legs if leg.speed_m_s)})
+        self._speeds = speeds
+        self._titles = [
+            f"Leg {number} ({leg.name})" if leg.name else f"Leg {number}" for number, leg in enumerate(request.legs, 1)
+        ]
+        self._notices: list[Notice] = []
+        for index, (leg, title) in enumerate(zip(request.legs, self._titles, strict=True)):
+            with _naming(title, f"legs[{index}]"):
+                self._notices += _checked_leg(leg, craft, self._criteria, title)
+        shallowest = min((leg.depth_m for leg in request.legs if leg.depth_m), default=None)
+        self._notices += craft.varied(speeds, shallowest).evidence_cautions()
+        waters = {(leg.depth_m, leg.width_m, leg.distance_m) for leg in request.legs}
+        tried = sum(len(routes.trial_speeds(speeds, problem.length, depth or math.inf)) for depth, _, _ in waters)
+        self.nominal_seconds = craft.refuse_work(tried, "Give fewer legs, or a narrower range of speeds.")
 
-    answer = wash_pb2.RouteCheck(basis=craft.basis(), searched=_as_bands([(speeds[0], speeds[-1])])[0])
-    verdicts, bands = [], []
-    for index, (leg, title) in enumerate(zip(request.legs, titles, strict=True)):
-        with _naming(title, f"legs[{index}]"):
-            sweep = swept(leg.depth_m or None, leg.width_m or None, leg.distance_m)
-        notices += _titled(title, cautions.of_equilibrium(each.speed for each in sweep if each.unbalanced))
-        bands.append(routes.complying_bands(sweep))
-        check = answer.legs.add(leg=leg, complying_bands=_as_bands(bands[-1]), sweep=map(_as_message, sweep))
-        if leg.speed_m_s:
-            planned = next(each for each in sweep if each.speed == leg.speed_m_s)
-            check.planned.CopyFrom(_as_message(planned))
-            verdicts.append(planned.verdict)
-            notices += _titled(title, [*cautions.of_records([planned.at_shore]), *cautions.of_margin(planned.margin)])
-    if verdicts:
-        answer.verdict = _VERDICTS[max(verdicts)]
-    answer.complying_bands.extend(_as_bands(reduce(routes.common_bands, bands)))
-    answer.warnings.extend(notice_messages(notices))
-    return answer
+    def solve(self, checkpoint: Checkpoint) -> wash_pb2.RouteCheck:
+        craft, speeds, notices = self._craft, self._speeds, self._notices.copy()
+
+        @cache
+        def swept(depth: float | None, width: float | None, shore: float) -> list[Assessment]:
+            here = craft.varied(speeds, depth, width)
+            trials = routes.trial_speeds(speeds, craft.problem.length, here.problem.waterway.depth)
+            return routes.sweep(lambda speed: _assess(here, speed, shore, self._criteria, checkpoint), trials)
+
+        answer = wash_pb2.RouteCheck(basis=craft.basis(), searched=_as_bands([(speeds[0], speeds[-1])])[0])
+        verdicts, bands = [], []
+        for index, (leg, title) in enumerate(zip(self._legs, self._titles, strict=True)):
+            with _naming(title, f"legs[{index}]"):
+                sweep = swept(leg.depth_m or None, leg.width_m or None, leg.distance_m)
+            notices += _titled(title, cautions.of_equilibrium(each.speed for each in sweep if each.unbalanced))
+            bands.append(routes.complying_bands(sweep))
+            check = answer.legs.add(leg=leg, complying_bands=_as_bands(bands[-1]), sweep=map(_as_message, sweep))
+            if leg.speed_m_s:
+                planned = next(each for each in sweep if each.speed == leg.speed_m_s)
+                check.planned.CopyFrom(_as_message(planned))
+                verdicts.append(planned.verdict)
+                notices += _titled(title, cautions.of_records([planned.at_shore]))
+                notices += _titled(title, cautions.of_margin(planned.margin))
+        if verdicts:
+            answer.verdict = _VERDICTS[max(verdicts)]
+        answer.complying_bands.extend(_as_bands(reduce(routes.common_bands, bands)))
+        answer.warnings.extend(notice_messages(notices))
+        return answer
 
 
-def chart_wash(request: wash_pb2.ChartWashRequest, craft: WashSource, checkpoint: Checkpoint) -> wash_pb2.WashChart:
-    criteria, speeds, shore = _criteria(request.criteria), craft.problem.speeds.tolist(), request.distance_m
-    refuse_count(len(speeds) * len(request.depths_m), MOST_CHART_POINTS, "pairs of speed and depth", "Give fewer.")
-    craft.refuse_work(len(speeds) * len(request.depths_m), "Give fewer speeds or depths.")
-    _refuse_shore(craft, shore, criteria)
+class CheckedChart:
+    """Making one refuses a chart that cannot be solved."""
 
-    def in_depth(index: int) -> WashSource:
+    def __init__(self, request: wash_pb2.ChartWashRequest, craft: WashSource) -> None:
+        self._craft, self._criteria, self._shore = craft, _criteria(request.criteria), request.distance_m
+        self._speeds, self._depths = craft.problem.speeds.tolist(), list(request.depths_m)
+        count = len(self._speeds) * len(self._depths)
+        refuse_count(count, MOST_CHART_POINTS, "pairs of speed and depth", "Give fewer.")
+        self.nominal_seconds = craft.refuse_work(count, "Give fewer speeds or depths.")
+        _refuse_shore(craft, self._shore, self._criteria)
+        # If any depth is refused, the least is.
+        self._shallowest = self._in_depth(self._depths.index(min(self._depths)))
+
+    def solve(self, checkpoint: Checkpoint) -> wash_pb2.WashChart:
+        criteria, shore = self._criteria, self._shore
+        chart = wash_pb2.WashChart(distance_m=shore, basis=self._craft.basis())
+        for index, depth in enumerate(self._depths):
+            # One at a time, since each holds the tables of its near field.
+            here = self._in_depth(index)
+            points = [_as_message(_assess(here, speed, shore, criteria, checkpoint)) for speed in self._speeds]
+            chart.rows.add(depth_m=depth, points=points)
+        points = [point for row in chart.rows for point in row.points]
+        notices = [
+            *cautions.of_equilibrium(point.speed_m_s for point in points if point.no_equilibrium),
+            *self._shallowest.own_cautions(),
+            *self._shallowest.evidence_cautions(),
+            *cautions.of_critical_speed(point.depth_froude for point in points),
+            *cautions.of_distances(criteria, shore),
+        ]
+        chart.warnings.extend(notice_messages(notices))
+        return chart
+
+    def _in_depth(self, index: int) -> WashSource:
         with _naming("The chart", f"depths_m[{index}]"):
-            return craft.varied(speeds, request.depths_m[index])
-
-    # If any depth is refused, the least is.
-    shallowest = in_depth(list(request.depths_m).index(min(request.depths_m)))
-    chart = wash_pb2.WashChart(distance_m=shore, basis=craft.basis())
-    for index, depth in enumerate(request.depths_m):
-        # One at a time, since each holds the tables of its near field.
-        here = in_depth(index)
-        points = [_as_message(_assess(here, speed, shore, criteria, checkpoint)) for speed in speeds]
-        chart.rows.add(depth_m=depth, points=points)
-    notices = [
-        *cautions.of_equilibrium(point.speed_m_s for row in chart.rows for point in row.points if point.no_equilibrium),
-        *shallowest.own_cautions(),
-        *shallowest.evidence_cautions(),
-        *cautions.of_critical_speed(point.depth_froude for row in chart.rows for point in row.points),
-        *cautions.of_distances(criteria, shore),
-    ]
-    chart.warnings.extend(notice_messages(notices))
-    return chart
+            return self._craft.varied(self._speeds, self._depths[index])
 
 
 def _criteria(messages: Sequence[wash_pb2.WashCriterion]) -> list[Criterion]:

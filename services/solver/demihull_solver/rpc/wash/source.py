@@ -56,14 +56,15 @@ class WashSource:
         few = speeds[:: math.ceil(len(speeds) / _SAMPLED_SPEEDS)].tolist()
         return CheckedRequest(at_speeds(self.request, few), self.hulls).nominal_seconds / len(few)
 
-    def refuse_work(self, wakes: int, cure: str) -> None:
-        """Of this many wakes, each with its whole records."""
+    def refuse_work(self, wakes: int, cure: str) -> float:
+        """Of this many wakes, each with its whole records. If it is allowed, returns its nominal seconds."""
         if (seconds := wakes * (self.wake_seconds + record_seconds(self.problem))) > work_estimate.MOST_SECONDS:
             raise InvalidInputError(
                 f"This request is about {seconds / 60:,.0f} minutes of work, and the limit is "
                 f"{work_estimate.MOST_SECONDS / 60:.0f}. {cure}",
                 reason="LIMIT_EXCEEDED",
             )
+        return seconds
 
     def froude(self, index: int) -> float:
         """What was given is echoed to the last digit."""
