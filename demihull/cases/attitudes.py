@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from demihull.files import read_input
+from demihull.notices import note
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import read_table
 from demihull.v1.solver_pb2 import MeasuredAttitude
@@ -45,6 +46,8 @@ def read_attitudes(path: Path) -> list[MeasuredAttitude]:
     ):
         if wrong.any():
             raise table.sheet.error(table.rows[int(wrong.argmax())], column.index, problem)
+    if unused := table.unused(at, sinkage_column, trim_column):
+        note("COLUMNS_UNUSED", f"{path}: these columns are not used: {unused}.")
     rows = zip(speeds.tolist(), sinkages.tolist(), trims.tolist(), strict=True)
     return [MeasuredAttitude(**{field: speed}, sinkage_m=sinkage, trim_deg=trim) for speed, sinkage, trim in rows]
 

@@ -51,8 +51,8 @@ def read_route(path: Path) -> Route:
             "SPEED_UNIT_ASSUMED",
             f"{path}: the speeds have no unit, so they are in m/s. For knots, head the column speed_kn.",
         )
-    if unused := [each.heading for each in table.columns if each not in (name, speed, width, depth, distance)]:
-        note("COLUMNS_UNUSED", f"{path}: these columns are not used: {', '.join(unused)[:200]}.")
+    if unused := table.unused(name, speed, width, depth, distance):
+        note("COLUMNS_UNUSED", f"{path}: these columns are not used: {unused}.")
     if distance.name == "distance":
         note("DISTANCE_TO_SHORE", f"{path}: {distance.heading} is taken to be from the track to the shore.")
     names = table.texts(name) if name else [""] * len(table.rows)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from demihull.arrays import Floats
 from demihull.cases.designs import table_file
+from demihull.notices import note
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import read_table
 
@@ -21,6 +22,8 @@ def read_curve(path: Path) -> tuple[Floats, Floats]:
         if speed < 0 or (speed > 0 and force <= 0):
             column = speed_column if speed < 0 else force_column
             raise table.sheet.error(row, column.index, f"{column.name} is not above 0. Give its size, with no sign.")
+    if unused := table.unused(speed_column, force_column):
+        note("COLUMNS_UNUSED", f"{table.sheet.source}: these columns are not used: {unused}.")
     if not speeds.any():
         raise InvalidInputError(f"{table.sheet.source}: every speed is 0. Give the craft under way.")
     return speeds[speeds > 0], forces[speeds > 0]

@@ -20,11 +20,11 @@ _SAMPLE_ROWS = 5000
 _END = "\uffff"
 
 
-def read_delimited(text: str, source: str) -> Sheet:
-    """The cells of decoded text. The separator is the one that Excel's `sep=` line names, or that fits best."""
+def read_delimited(text: str, source: str, separator: str = "") -> Sheet:
+    """The cells of decoded text. By default the separator is what Excel's `sep=` line names, or what fits best."""
     if declared := _DECLARED.match(text):
         separator, text = declared[1], "\n" + text[declared.end() :]
-    else:
+    elif not separator:
         separator = _best_separator(text)
     if text.count("\n") + (text.count(separator) if separator != " " else 0) > MAX_CELLS:
         raise too_many_cells(source)

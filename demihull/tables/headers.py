@@ -2,16 +2,18 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 from demihull import units
 from demihull.units import normalised as normalised
 
-_UNITS = units.keys("length", "speed", "time", "mass", "force", "power", "angle", "density")
+_UNITS = units.keys("length", "speed", "time", "mass", "force", "power", "angle", "density") | units.TEMPERATURE_KEYS
 # The rest are also words or symbols, as in "depth_min" and "R_W", and count only alone in brackets.
-_SURE_UNITS = _UNITS - {"min", "second", "days", "us", "ns", "g", "lb", "w", "ps"}
+_SURE_UNITS = _UNITS - {"min", "second", "days", "us", "ns", "g", "lb", "w", "ps", "c", "f", "k", "oc", "of"}
 # The others reach the column as its remark.
 _IN_A_ROW_OF_UNITS = _UNITS | {"m2", "m3"}
+_LONGEST = 200
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
@@ -30,6 +32,16 @@ class Column:
 
     @classmethod
     def headed(cls, index: int, heading: str) -> "Column":
+        return replace(cls._parsed(heading[:_LONGEST]), index=index, heading=heading)
+
+    @classmethod
+    @lru_cache(4096)
+    def _parsed(cls, heading: str) -> "Column":
+        index, (rest, scale) = 0, units.split_scale(heading)
+        if units.factor("ratio", scale):
+            return cls(index, heading, normalised(rest), scale)
+        if scale:
+            return cls(index, heading, cls._parsed(rest).name, remark=normalised(scale))
         plain = unicodedata.normalize("NFKC", heading)
         bracketed = [normalised(text) for text in _BRACKETS.findall(plain)]
         name = normalised(_BRACKETS.sub(" ", plain))
@@ -43,11 +55,13 @@ class Column:
             # z/T is a ratio to the draught, not a mass in tonnes.
             if len(words) > count and (unit := "_".join(words[-count:])) in _SURE_UNITS - {"t"}:
                 return cls(index, heading, "_".join(words[:-count]).removesuffix("_in"), unit)
+        if len(words) > 1 and words[-1] in ("f", "k") and words[-2] in ("temperature", "temp"):
+            return cls(index, heading, "_".join(words[:-1]), words[-1])
         if len(bracketed) == 1 and (unit := units.key(_BRACKETS.findall(plain)[0])) in _UNITS and bracketed[0]:
             return cls(index, heading, name, unit)
         return cls(index, heading, name, remark="_".join(filter(None, bracketed)))
 
-    @property
+    @cached_property
     def keys(self) -> tuple[str, str]:
         """What it answers to: its name with and without its unit."""
         return squeezed(self.name), squeezed(self.name + self.unit)
@@ -64,4 +78,6 @@ def si_factor(unit: str, quantity: str) -> float | None:
 
 def is_unit(text: str) -> bool:
     """Whether a cell is fit for a row of units under the headings."""
-    return text == "-" or not _IN_A_ROW_OF_UNITS.isdisjoint((normalised(text), text)) or bool(_BRACKETS.fullmatch(text))
+    if text == "-" or _BRACKETS.fullmatch(text):
+        return True
+    return not _IN_A_ROW_OF_UNITS.isdisjoint((normalised(text), text)) or bool(units.scale_in(text))

@@ -10,6 +10,9 @@ import numpy as np
 
 from demihull.arrays import Floats
 
+EITHER_MARK = frozenset(".,")
+"""The decimal marks of a program that never parts thousands."""
+
 _LONGEST = 400
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][+-]?\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")

@@ -13,7 +13,7 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.tables.decoding import looks_garbled
 from demihull.tables.headers import Column, is_unit, squeezed
 from demihull.tables.numerals import looks_numeric
-from demihull.tables.sheet import Cell, Row, Sheet, shown
+from demihull.tables.sheet import MAX_CELLS, Cell, Row, Sheet, shown, too_many_cells
 from demihull.tables.writing import FORMULA
 
 _HEADER_WITHIN = 200
@@ -33,7 +33,8 @@ class Table:
     def find(self, *names: str) -> Column | None:
         """The column with the first of these names that any has. Two of that name are refused."""
         for name in names:
-            found = [column for column in self.columns if squeezed(name) in column.keys]
+            key = squeezed(name)
+            found = [column for column in self.columns if key in column.keys]
             if len(found) > 1:
                 raise InvalidInputError(
                     f"{self.sheet.source}: columns {found[0].index + 1} and {found[1].index + 1} are both named "
@@ -55,6 +56,10 @@ class Table:
             reason="MISSING_COLUMN",
         )
 
+    def unused(self, *used: Column | None) -> str:
+        """The headings of the other columns, for a message."""
+        return ", ".join(each.heading for each in self.columns if each not in used)[:200]
+
     def texts(self, column: Column) -> list[str]:
         """The cells as text, without the apostrophe that keeps text like a formula from running."""
         for row in self.rows if self.sheet.code_page_assumed else ():
@@ -71,6 +76,8 @@ class Table:
 
         With a `quantity` (see units.py), they are converted from the heading's unit to SI.
         """
+        if quantity == "temperature" and (scale := units.temperature_scale(column.unit)):
+            return scale[0] * self.numbers(column, blank=blank) + scale[1]
         factor = units.factor(quantity, column.unit) if quantity and column.unit else 1.0
         if factor is None or (quantity and column.remark):
             raise InvalidInputError(
@@ -104,8 +111,11 @@ def table_in(sheet: Sheet, expected: Collection[str] = ()) -> Table:
     if len(rows) > 1 and _is_units(rows[0]):
         row_of_units = rows.pop(0)
         columns = [_with_unit(column, str(row_of_units[column.index])) for column in columns]
-    rows = without_notes([row for row in rows if row.filled != header.filled])
+    headings = header.filled
+    rows = without_notes([row for row in rows if row.filled != headings])
     width = columns[-1].index + 1
+    if width * len(rows) > 2 * MAX_CELLS:
+        raise too_many_cells(sheet.source)
     for row in rows:
         sheet.check_width(row, width)
         if sheet.separator and len(row.cells) > len(header.cells) and any(map(looks_numeric, row.cells[width:])):
@@ -163,6 +173,8 @@ def _is_units(row: Row) -> bool:
 
 
 def _with_unit(column: Column, unit: str) -> Column:
+    if (scale := units.scale_in(unit)) and not column.unit:
+        return replace(column, unit=scale)
     given = Column.headed(column.index, f"[{unit.strip('()[]{}')}]")
     if column.unit or not (given.unit or given.remark):
         return column

@@ -58,7 +58,7 @@ class _Workbook:
         self._from_1904 = False
 
     def sheets(self) -> list[Sheet]:
-        main = {kind: part for kind, part in self._related("").values()}["officeDocument"]
+        main = dict(self._related("").values())["officeDocument"]
         related, listed = self._related(main), self._elements(main, "sheet", "workbookPr")
         self._from_1904 = any(each.get("date1904") in ("1", "true") for _, each in listed)
         visible = {}

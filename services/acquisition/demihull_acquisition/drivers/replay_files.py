@@ -1,18 +1,25 @@
 """Named columns of a table, an HDF5 file or a TDMS file."""
 
-import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from demihull import units
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import read_table
+from demihull.tables.binary import damaged, is_hdf5, is_tdms
 
 _LARGEST_BYTES = 512 * 2**20
 _TIMES = ("time", "t")
+
+
+class _Array(NamedTuple):
+    read: Callable[[], Floats]
+    unit: str
 
 
 def read_columns(path: Path, names: Sequence[str], time: str) -> tuple[Floats | None, Floats]:
@@ -23,23 +30,25 @@ def read_columns(path: Path, names: Sequence[str], time: str) -> tuple[Floats | 
         data = path.read_bytes()
     except OSError as error:
         raise InvalidInputError(f"{path}: it cannot be read ({error.strerror}). Check its path.") from None
-    if not data.startswith((b"\x89HDF", b"TDSm")):
+    if not (is_hdf5(data) or is_tdms(data)):
         table = read_table(data, str(path), expected=names)
         clock = table.column(time) if time else table.find(*_TIMES)
         columns = [table.numbers(table.column(name), blank=np.nan) for name in names]
         return None if clock is None else table.numbers(clock, quantity="time"), np.column_stack(columns)
-    try:
-        arrays = _tdms_arrays(data) if data.startswith(b"TDSm") else _hdf5_arrays(data)
-        paths = [_path_of(name, arrays, path) for name in names]
-        beside = [f"{paths[0].rpartition('/')[0]}/{name}".lstrip("/") for name in _TIMES]
-        time = _path_of(time, arrays, path) if time else next((each for each in beside if each in arrays), "")
-        found = np.column_stack([np.asarray(arrays[each][:], np.float64) for each in filter(None, [time, *paths])])
-    except InvalidInputError:
-        raise
-    except Exception as error:
-        problem = "it is damaged, or these channels differ in length"
-        raise InvalidInputError(f"{path}: {problem} ({error}). Export it again.") from error
-    return (found[:, 0], found[:, 1:]) if time else (None, found)
+    with damaged(str(path), "TDMS" if is_tdms(data) else "HDF5"):
+        arrays = (_tdms_arrays if is_tdms(data) else _hdf5_arrays)(data, str(path))
+    paths = [_path_of(name, arrays, path) for name in names]
+    beside = [f"{paths[0].rpartition('/')[0]}/{name}".lstrip("/") for name in _TIMES]
+    time = _path_of(time, arrays, path) if time else next((each for each in beside if each in arrays), "")
+    columns = [arrays[each].read() for each in filter(None, [time, *paths])]
+    if len(set(map(len, columns))) > 1:
+        raise InvalidInputError(f"{path}: these channels differ in length. Replay each rate as a device of its own.")
+    if not time:
+        return None, np.column_stack(columns)
+    unit = str(arrays[time].unit).partition(" since ")[0]
+    if (second := units.factor("time", unit or "s")) is None:
+        raise InvalidInputError(f"{path}: the time is in {unit[:40]!r}, which is no known unit. Give it in seconds.")
+    return second * columns[0], np.column_stack(columns[1:])
 
 
 def _path_of(name: str, arrays: Mapping[str, Any], file: Path) -> str:
@@ -49,16 +58,28 @@ def _path_of(name: str, arrays: Mapping[str, Any], file: Path) -> str:
     raise InvalidInputError(f"{file}: there is no channel {name!r}. Choose from {', '.join(list(arrays)[:20])}.")
 
 
-def _hdf5_arrays(data: bytes) -> dict[str, Any]:
-    import h5py
+def _hdf5_arrays(data: bytes, file_name: str) -> dict[str, _Array]:
+    from demihull.tables.hdf5 import Array, Hdf5File
 
-    file, names = h5py.File.in_memory(data), list[str]()
-    file.visit(names.append)
-    return {name: file[name] for name in names if isinstance(file[name], h5py.Dataset)}
+    file = Hdf5File(data, file_name)
+
+    def arrays(group: Any) -> Iterator[tuple[str, _Array]]:
+        for _, item in file.members(group):
+            if not isinstance(item, Array):
+                yield from arrays(item)
+            elif item.dataset.ndim and item.dataset.size == max(item.dataset.shape):
+                unit = item.attributes.get("unit", item.attributes.get("units", ""))
+                yield item.dataset.name.lstrip("/"), _Array(item.values, str(unit))
+
+    return dict(arrays(file.root))
 
 
-def _tdms_arrays(data: bytes) -> dict[str, Any]:
-    from nptdms import TdmsFile
+def _tdms_arrays(data: bytes, file_name: str) -> dict[str, _Array]:
+    from demihull.tables.tdms import TdmsChannels
 
-    groups = TdmsFile.open(io.BytesIO(data)).groups()
-    return {f"{group.name}/{channel.name}": channel for group in groups for channel in group.channels()}
+    source = TdmsChannels(data, file_name)
+    return {
+        f"{group.name}/{each.name}": _Array(partial(source.values, group, each), each.properties.get("unit_string", ""))
+        for group in source.file.groups()
+        for each in group.channels()
+    }

@@ -39,6 +39,7 @@ class Draft:
         self.store = store
         self.result = Result(campaign=campaign or UNFILED, version=__version__)
         self.findings = Findings(f"Campaign {self.result.campaign!r}")
+        self._first: Columns | None = None
 
     def open(self, name: str, choices: Iterable[ColumnChoice] = (), rate: float | None = None) -> Columns:
         """Reads a raw file. A second one, such as a calibration, keeps its findings to itself."""
@@ -50,9 +51,11 @@ class Draft:
         self._add(record)
         if is_set(recording.attributes, "interrupted") or is_set(recording.attributes, "cut_off"):
             findings.warn("INTERRUPTED", "The recording was interrupted, so the run may be incomplete.")
-        return Columns(
+        columns = Columns(
             recording, [Choice(each.role, list(each.columns), each.unit) for each in choices], findings, rate
         )
+        self._first = self._first or columns
+        return columns
 
     def read(self, reading: RecordReading, speed: float) -> tuple[Columns, Overrides]:
         """`speed` [m/s] is the request's, or 0."""
@@ -96,6 +99,8 @@ class Draft:
         result.warnings.extend(notice_messages(findings.warnings))
         if read := "; ".join(f"{role} from {', '.join(names)}" for role, names in findings.columns.items()):
             result.notes.add(code="COLUMNS", message=f"Read {read}.")
+        if self._first and (unused := self._first.unused()):
+            result.notes.add(code="COLUMNS_UNUSED", message=f"Not used: {self._first.listed(unused)}.")
         result.notes.extend(notice_messages(findings.notes))
         result.traces.extend(map(_trace, findings.plots))
         speed = getattr(outcome, "speed_m_s", 0.0) if kind in ("run", "seakeeping") else 0.0

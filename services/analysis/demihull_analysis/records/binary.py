@@ -1,7 +1,9 @@
-"""What the readers of binary files share."""
+"""Makes channels of a binary file's arrays."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any
 
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
@@ -9,29 +11,48 @@ from demihull_analysis.limits import MAX_CHANNELS
 from demihull_analysis.records.recording import Channel
 from demihull_analysis.records.units import split_heading
 
+UNIT_KEYS = ("unit", "units", "unit_string", "ni_unitdescription")
+NAMES_KEYS = ("columns", "channels", "names", "column_names", "channel_names", "labels", "headers", "header")
+# A wider one is a picture or a grid.
+_WIDEST_UNNAMED = 100
 
-@contextmanager
-def damaged(file_name: str, kind: str) -> Iterator[None]:
-    """The libraries raise all manner of errors for a damaged file."""
-    try:
-        yield
-    except InvalidInputError:
-        raise
-    except Exception as error:
+
+def within_limit(channels: Iterable[Channel], file_name: str) -> list[Channel]:
+    if len(found := list(islice(channels, MAX_CHANNELS + 1))) > MAX_CHANNELS:
         raise InvalidInputError(
-            f"{file_name}: the {kind} file is damaged, cut off or still being written. Close it, and copy it again.",
-            reason="FILE_DAMAGED",
-        ) from error
-
-
-def too_many_channels(file_name: str) -> InvalidInputError:
-    return InvalidInputError(
-        f"{file_name}: there are more than {MAX_CHANNELS} channels. Export one run.", reason="LIMIT_EXCEEDED"
-    )
+            f"{file_name}: there are more than {MAX_CHANNELS} channels. Export one run.", reason="LIMIT_EXCEEDED"
+        )
+    return found
 
 
 def channel_of(
-    heading: str, unit: str, count: int, read: Callable[[], Floats], group: str, attributes: Mapping[str, object]
+    heading: str,
+    unit: str,
+    count: int,
+    read: Callable[[], Floats],
+    group: str,
+    attributes: Mapping[str, object],
+    doubt: str = "",
 ) -> Channel:
-    words, unit = split_heading(heading[:200], unit[:40])
-    return Channel(heading[:200], words, unit, count, read, group=group, attributes=attributes)
+    # netCDF's times are "seconds since 2026-01-05".
+    words, unit = split_heading(heading[:200], re.sub(" since .*", "", unit[:40]))
+    return Channel(heading[:200], words, unit, count, read, group=group, attributes=attributes, doubt=doubt)
+
+
+def columns_of(
+    name: str, shape: Sequence[int], names: Sequence[str], units: Sequence[str]
+) -> Iterator[tuple[str, str, int, Any]]:
+    """The heading, unit, length and index of a vector, or of each channel in a matrix, whichever way it lies."""
+    if len(shape) == 1 or (len(shape) == 2 and min(shape) <= 1):
+        yield name, units[0] if len(units) == 1 else "", max(shape) if all(shape) else 0, ...
+    elif len(shape) == 2 and (len(names) in shape or min(shape) <= _WIDEST_UNNAMED):
+        by_column = len(names) == shape[1] if len(names) in shape else shape[0] >= shape[1]
+        count, width = shape if by_column else reversed(shape)
+        for index in range(width):
+            heading = names[index] if len(names) == width else f"{name} {index + 1}"
+            unit = units[index] if len(units) == width else units[0] if len(units) == 1 else ""
+            yield heading, unit, count, (slice(None), index) if by_column else index
+
+
+def first_of(mapping: Mapping[str, Any], keys: Iterable[str]) -> Any:
+    return next((mapping[key] for key in keys if key in mapping), "")

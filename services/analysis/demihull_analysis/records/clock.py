@@ -1,7 +1,7 @@
 """Times as loggers write them: clock times, coarse ticks, and stamps that jitter."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -51,10 +51,10 @@ def unit_of_stamps(first: float, step: float, findings: Findings) -> float:
     return unit
 
 
-def mended_times(time: Floats, findings: Findings) -> Floats:
+def mended_times(time: Floats, findings: Findings, place: Callable[[int], str]) -> Floats:
     """Times that rise with the rows, or fall with them. The rows' order is trusted over a stamp that jitters."""
     if time[-1] < time[0] and np.all(np.diff(time) <= 0):
-        return -mended_times(-time, findings)
+        return -mended_times(-time, findings, place)
     steps = np.diff(time)
     if np.all(steps > 0):
         return time
@@ -62,7 +62,7 @@ def mended_times(time: Floats, findings: Findings) -> Floats:
         at = int(np.argmin(steps))
         raise findings.refusal(
             "TIME_NOT_RISING",
-            f"the time does not advance at sample {at + 2:,}: it goes from {time[at]:g} to {time[at + 1]:g} s. "
+            f"the time does not advance at {place(at + 1)}: it goes from {time[at]:g} to {time[at + 1]:g} s. "
             "If the file holds several runs, split it.",
         )
     findings.note(

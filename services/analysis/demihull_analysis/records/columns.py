@@ -12,17 +12,18 @@ from demihull.hydro.constants import GRAVITY
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.headers import squeezed
 from demihull.tables.sheet import shown
+from demihull.units import temperature_scale
 from demihull.wording import named
 from demihull_analysis.findings import Findings
 from demihull_analysis.limits import MAX_SAMPLES, MAX_SAMPLES_IN_USE
 from demihull_analysis.records.clock import mended_times, unit_of_stamps
-from demihull_analysis.records.recording import Channel, Recording, number_in
+from demihull_analysis.records.recording import RATE_KEYS, Channel, Recording, number_in
 from demihull_analysis.records.roles import ROLES, fitness
 from demihull_analysis.records.units import factor_of, unit_among
 from demihull_analysis.signals.signal import FEWEST_SAMPLES, Signal
 
-_RATES = ("rate_hz", "sample_rate_hz", "sample_rate", "sampling_rate", "fs")
 _LARGEST = 1e20
+_COEFFICIENTS = ("total_coefficient", "wave_pattern_coefficient")
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Columns:
         self._choices = {choice.role: choice for choice in choices}
         self._times: dict[Channel, Floats] = {}
         self._samples_read = 0
+        self._used: set[Channel] = set()
         for role in self._choices.keys() - ROLES.keys():
             raise findings.refusal("ROLE_UNKNOWN", f"{shown(role)} is no role. Choose from {', '.join(ROLES)}.")
         self._chosen = {
@@ -78,12 +80,21 @@ class Columns:
             and not (channel.attributes.get("is_text") or channel.attributes.get("kind"))
         ]
 
+    def unused(self) -> list[Channel]:
+        """The channels of numbers that have not been read so far."""
+        channels = self.recording.channels
+        return [
+            each for each in channels if each.count and each not in self._used and not each.attributes.get("is_text")
+        ]
+
     def channels(self, role: str) -> list[Channel]:
         """One channel, or those whose forces the user asked to have added."""
         found = self.candidates(role)
         what = role.replace("_", " ")
         if not found:
             headings = self.listed(self.recording.channels)
+            unread = self.recording.attributes.get("unread")
+            headings += f", and {unread[0]}, which only MATLAB can read" if isinstance(unread, list) and unread else ""
             problem = f"no column is known to be the {what} (there are {headings})."
             raise self.findings.refusal("MISSING_COLUMN", f"{problem} Give {named('column', f'{role}=NAME')}.")
         if len(found) > 1 and (role not in self._chosen or ROLES[role].quantity != "force"):
@@ -99,7 +110,7 @@ class Columns:
         return np.asarray(np.sum(parts, axis=0))
 
     def texts(self, role: str) -> list[str]:
-        channel = self.channels(role)[0]
+        self._used.add(channel := self.channels(role)[0])
         return channel.texts() or [f"{value:g}" for value in self._read(channel)]
 
     def signal(self, role: str) -> Signal:
@@ -133,6 +144,10 @@ class Columns:
     def in_si(self, channel: Channel, role: str, density: float | None = None) -> Floats:
         what, quantity = role.replace("_", " "), ROLES[role].quantity
         unit = self._choices.get(role, Choice(role)).unit or channel.unit or unit_among(channel.words, quantity)
+        if quantity == "force" and any(fitness(channel, each) for each in _COEFFICIENTS):
+            problem = f"{self.listed([channel])} is a coefficient, not a force."
+            cure = f"Choose a column of forces, or leave out {named('column')} and give the model's length and area."
+            raise self.findings.refusal("UNIT_DOUBTFUL", f"{problem} {cure}")
         factor = _number(unit) if role in self._choices else None
         factor = factor or (factor_of(unit, quantity) if unit else 1.0)
         if factor is None and density and (head := factor_of(unit, "length")):
@@ -145,7 +160,10 @@ class Columns:
             )
         assumed = "" if unit or quantity == "ratio" else f" (taken as {_assumed(quantity)})"
         self.findings.columns.setdefault(what, {})[self.listed([channel]) + assumed] = None
-        return factor * self._read(channel)
+        if channel.doubt and not self.has_unit(role):
+            self.findings.warn("CHANNEL_DOUBTFUL", f"{self.listed([channel])} {channel.doubt}")
+        scale = temperature_scale(unit) if quantity == "temperature" else None
+        return factor * self._read(channel) + (scale[1] if scale else 0.0)
 
     @property
     def has_times(self) -> bool:
@@ -195,18 +213,21 @@ class Columns:
                 )
             if not (clock.unit or unit_among(clock.words, "time") or self.has_unit("time")):
                 time *= unit_of_stamps(time[known][0], np.ptp(time[known]) / known.sum(), self.findings)
-            time[known] = mended_times(time[known], self.findings)
+            time[known] = mended_times(time[known], self.findings, lambda at: clock.place(np.flatnonzero(known)[at]))
             self._times[clock] = time
         return self._times[clock]
 
     def _step(self, channel: Channel) -> float | None:
-        rate = self._rate or number_in(channel.attributes, *_RATES) or number_in(self.recording.attributes, *_RATES)
+        rate = (
+            self._rate or number_in(channel.attributes, *RATE_KEYS) or number_in(self.recording.attributes, *RATE_KEYS)
+        )
         step = number_in(channel.attributes, "dt") if not self._rate else None
         step = step or (1 / rate if rate else None)
         return step if step and 0 < step < 1e6 else None
 
     def _read(self, channel: Channel) -> Floats:
         self._check_size(channel)
+        self._used.add(channel)
         values = channel.read()
         return np.where(np.abs(values) < _LARGEST, values, np.nan)
 

@@ -1,82 +1,70 @@
 """HDF5 files: a dataset for each channel, a table of named fields, or a matrix with a list of its columns."""
 
-import io
-import weakref
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import h5py
 import numpy as np
 
-from demihull.arrays import Floats
-from demihull_analysis.limits import MAX_CHANNELS
-from demihull_analysis.records.binary import channel_of, damaged, too_many_channels
-from demihull_analysis.records.recording import Channel, Recording, tidy_attributes
+from demihull.tables.binary import as_text, damaged
+from demihull.tables.hdf5 import Array, Hdf5File
+from demihull.wording import named
+from demihull_analysis.records.binary import NAMES_KEYS, UNIT_KEYS, channel_of, columns_of, first_of, within_limit
+from demihull_analysis.records.preamble import with_known_keys
+from demihull_analysis.records.recording import TIMING_KEYS, Channel, Recording, number_in
 
-_TIMING = ("rate_hz", "sample_rate", "sample_rate_hz", "sampling_rate", "fs", "dt", "start_s")
-_DEEPEST = 8
-_LARGEST_CHUNK_BYTES = 2**28
+# No convention says whether these are already in the values.
+_LIKE_SCALES = {"scale": 1, "gain": 1, "slope": 1, "factor": 1, "scaling_factor": 1, "calibration_factor": 1}
+_LIKE_SCALES |= {"scalefactor": 1, "multiplier": 1, "sensitivity": 1, "offset": 0, "intercept": 0}
 
 
 def read_hdf5(data: bytes, file_name: str) -> Recording:
     with damaged(file_name, "HDF5"):
-        file = h5py.File(io.BytesIO(data), "r")
-        recording = Recording([], tidy_attributes(file.attrs))
-        # This also runs at exit. If HDF5 itself had to close the file then, it would crash the process.
-        weakref.finalize(recording, file.close)
-        for channel in _channels(file, {}, file_name, set()):
-            recording.channels.append(channel)
-            if len(recording.channels) > MAX_CHANNELS:
-                raise too_many_channels(file_name)
-        return recording
+        facts: dict[str, object] = {}
+        file = Hdf5File(data, file_name)
+        channels = within_limit(_channels(file, file.root, {}, facts), file_name)
+        return Recording(channels, with_known_keys(facts | file.attributes(file.root)))
 
 
-def _channels(group: Any, inherited: Mapping[str, object], file_name: str, seen: set[object]) -> Iterator[Channel]:
-    own = tidy_attributes(group.attrs)
-    timing = {**inherited, **{key: own[key] for key in _TIMING if key in own}}
-    for name in group:
-        # Links and outside storage could reach the server's own files. "raw" holds values before calibration.
-        if name == "raw" or not isinstance(group.get(name, getlink=True), h5py.HardLink):
-            continue
-        if (item := group[name]).id in seen:
-            continue
-        seen.add(item.id)
-        if isinstance(item, h5py.Group) and item.name.count("/") < _DEEPEST:
-            yield from _channels(item, timing, file_name, seen)
-        elif isinstance(item, h5py.Dataset) and item.shape and not (item.external or item.is_virtual):
-            attributes = {**timing, **tidy_attributes(item.attrs)}
-            for heading, unit, count, key in _columns(item, name, attributes):
-                read = partial(_values, item, key, file_name)
-                yield channel_of(heading, unit, count, read, group.name, attributes)
+def _channels(file: Hdf5File, group: Any, timing: Mapping[str, object], facts: dict[str, object]) -> Iterator[Channel]:
+    """Gathers the `facts` on its way: the groups' attributes, and datasets of one number."""
+    # "raw" holds values before calibration.
+    members = {name: item for name, item in file.members(group) if name != "raw"}
+    own = file.attributes(group)
+    for name, item in list(members.items()):
+        if isinstance(item, Array) and item.dataset.size == 1 and item.dataset.dtype.kind in "fiu":
+            own[name.lower()] = f"{members.pop(name).values()[0]} {first_of(item.attributes, UNIT_KEYS)}".strip()
+    timing = {**timing, **{key: value for key, value in with_known_keys(own).items() if key in TIMING_KEYS}}
+    facts |= {key: value for key, value in own.items() if not with_known_keys({key: value}).keys() & TIMING_KEYS}
+    for name, item in members.items():
+        if not isinstance(item, Array):
+            yield from _channels(file, item, timing, facts)
+        elif "not a netCDF variable" not in str(item.attributes.get("name")):
+            attributes = {**timing, **item.attributes}
+            for number, (heading, unit, count, key) in enumerate(_columns(item, name)):
+                read = partial(item.values, key, number)
+                yield channel_of(heading, unit, count, read, group.name, attributes, _doubt(item.attributes))
 
 
-def _columns(dataset: Any, name: str, attributes: Mapping[str, Any]) -> Iterator[tuple[str, str, int, object]]:
-    """Heading, unit, length and index of each channel in a dataset."""
-    units = _texts(attributes.get("unit", attributes.get("units", "")))
-    shape, dtype = dataset.shape, dataset.dtype
-    if dtype.itemsize * np.prod(dataset.chunks or 1, dtype=float) > _LARGEST_CHUNK_BYTES:
-        raise ValueError
-    names = _texts(next((attributes[key] for key in ("columns", "channels", "names") if key in attributes), ""))
+def _columns(array: Array, name: str) -> Iterator[tuple[str, str, int, object]]:
+    units, names = (_texts(first_of(array.attributes, keys)) for keys in (UNIT_KEYS, NAMES_KEYS))
+    shape, dtype = array.dataset.shape, array.dataset.dtype
     if dtype.names and len(shape) == 1:
         for index, field in enumerate(dtype.names):
-            if dtype[field].kind in "fiu":
-                yield field, units[index] if len(units) == len(dtype.names) else "", shape[0], field
-    elif dtype.kind in "fiu" and len(shape) <= 2:
-        if len(shape) == 1 or 1 in shape:
-            yield name, units[0], max(shape) if all(shape) else 0, ...
-        elif len(names) in shape:
-            by_column = len(names) == shape[1]
-            for index, heading in enumerate(names):
-                unit = units[index] if len(units) == len(names) else units[0]
-                yield heading, unit, shape[0 if by_column else 1], (slice(None), index) if by_column else index
+            count = shape[0] if dtype[field].kind in "fiu" else 0
+            yield field, units[index] if len(units) == len(dtype.names) else "", count, field
+    elif dtype.kind in "fiu":
+        yield from columns_of(name, shape, names, units)
+
+
+def _doubt(attributes: Mapping[str, object]) -> str:
+    keys = [key for key, neutral in _LIKE_SCALES.items() if number_in(attributes, key) not in (None, neutral)]
+    if not keys:
+        return ""
+    cure = f"If the values still need it, name it scale_factor or add_offset, or give a factor with {named('unit')}."
+    return f"has the attribute {keys[0]}, which is not applied. {cure}"
 
 
 def _texts(value: Any) -> list[str]:
     items = value.split(",") if isinstance(value, str) else np.ravel(value).tolist() or [""]
-    return [(item.decode(errors="replace") if isinstance(item, bytes) else str(item)).strip() for item in items]
-
-
-def _values(dataset: Any, key: object, file_name: str) -> Floats:
-    with damaged(file_name, "HDF5"):
-        return np.asarray(dataset[key], dtype=np.float64).ravel()
+    return [(as_text(item) if isinstance(item, bytes) else str(item)).strip() for item in items]

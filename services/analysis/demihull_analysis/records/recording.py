@@ -1,12 +1,14 @@
 """A file's channels, whatever its format. Values are read only when they are asked for."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from demihull.arrays import Floats
-from demihull.tables.headers import normalised
+from demihull.tables import Row
 
+RATE_KEYS = ("rate_hz", "sample_rate_hz", "sample_rate", "sampling_rate", "fs")
+TIMING_KEYS = frozenset((*RATE_KEYS, "dt", "start_s"))
 _YES = {"true", "yes", "1", "1.0"}
 
 
@@ -30,22 +32,19 @@ class Channel:
     attributes: Mapping[str, object] = field(default_factory=dict)
     """`kind`, `x_m`, `y_m`, `rate_hz` and `start_s` are understood."""
     is_clock: bool = False
+    rows: Sequence[Row] = ()
+    """Those of a table, for messages."""
+    doubt: str = ""
+    """What to warn of if it is used: the rest of a sentence that starts with its heading."""
+
+    def place(self, index: int) -> str:
+        return f"row {self.rows[index].number}" if self.rows else f"sample {index + 1:,}"
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
     channels: list[Channel]
     attributes: Mapping[str, object]
-
-
-def tidy_attributes(attributes: Mapping[str, object]) -> dict[str, object]:
-    """With keys in lower case, and NumPy's scalars and bytes as plain values."""
-    tidy = {}
-    for key, value in attributes.items():
-        if getattr(value, "size", None) == 1:
-            value = value.item()  # type: ignore[attr-defined]
-        tidy[normalised(key)] = value.decode(errors="replace") if isinstance(value, bytes) else value
-    return tidy
 
 
 def number_in(attributes: Mapping[str, object], *keys: str) -> float | None:

@@ -11,6 +11,7 @@ _FORE = "fore fwd forward front bow fp"
 _AFT = "aft rear stern after ap"
 _VERTICAL = "sinkage sink heave post lvdt displacement z"
 _NOT_MEASURED = "set setpoint target command cmd demand nominal ref reference error std stdev uncertainty zero offset"
+_WATER = {"water", "tank", "wasser", "wassertemperatur", "vanntemperatur", "eau", "agua", "tw", "twater", "w"}
 _SPEEDS = (
     "speed velocity vel carriagespeed towspeed hastighet vognhastighet fart geschwindigkeit wagengeschwindigkeit "
     "schleppgeschwindigkeit vitesse velocidad velocità velocidade snelheid"
@@ -49,7 +50,7 @@ ROLES = {
         "speed",
         "speed carriage_speed v u vm vc",
         _SPEEDS,
-        never="wind air shaft prop propeller rpm ship sound current wave",
+        never="wind air shaft prop propeller rpm ship sound current wave ratio",
     ),
     "position": Role("length", "x carriage_position", "position distance pos posisjon weg", never="y z probe"),
     "resistance": Role(
@@ -58,17 +59,23 @@ ROLES = {
         _DRAGS,
         hints="force f load loadcell dynamometer dyno tow kraft fuerza forza",
         never="side lateral y z fy fz lift vertical sway heave thrust wave pattern viscous added coefficient air wind "
-        "ship friction frictional residuary residual moment",
+        "ship friction frictional residuary residual moment ratio weight displacement disp δ",
     ),
     "side_force": Role("force", "side_force f_y y_force force_y", "side sideforce lateral fy sway"),
     "yaw_moment": Role("moment", "yaw_moment m_z", "mz moment torque", "mz z yaw yawing"),
-    "sinkage": Role("length", "sinkage", "sinkage sink squat", never=f"{_FORE} {_AFT} pct percent %"),
+    "sinkage": Role("length", "sinkage", "sinkage sink squat", never=f"{_FORE} {_AFT} pct percent % ratio l lpp lwl"),
     "fore_sinkage": Role("length", "sinkage_fore zf z_f zv", _VERTICAL, _FORE),
     "aft_sinkage": Role("length", "sinkage_aft za z_a", _VERTICAL, _AFT),
     "trim": Role("angle", "trim", "trim", never=f"{_FORE} {_AFT} tab"),
     "heave": Role("length", "heave", "heave", never=f"{_FORE} {_AFT} acc acceleration"),
     "pitch": Role("angle", "pitch", "pitch", never="rate"),
-    "temperature": Role("temperature", "water_temperature", "temperature temp temperatur", never="air"),
+    "temperature": Role(
+        "temperature",
+        "water_temperature t_water twater",
+        "temperature temp temperatur température temperatura temperatuur watertemp watertemperature "
+        "wassertemperatur vanntemperatur",
+        never="air luft ambient room cjc junction motor amplifier board cpu cell bearing oil ship",
+    ),
     "wave": Role("length", "wave_probe wave_elevation", "wave probe zeta eta ζ η wp wg elevation"),
     "y": Role("length", "y", "lateral transverse"),
     "z": Role("length", "z"),
@@ -77,7 +84,7 @@ ROLES = {
     "static_head": Role("pressure", "static_head ps p_s p", "static"),
     "tube": Role("text", "tube", "tube"),
     "froude": Role("ratio", "fn fr f_n", "froude", never="depth volume"),
-    "total_coefficient": Role("ratio", "ct c_t ctm total_coefficient"),
+    "total_coefficient": Role("ratio", "ct c_t ctm c_tm ct_m total_coefficient total_resistance_coefficient"),
     "wave_pattern_coefficient": Role("ratio", "cwp c_wp wave_pattern_coefficient"),
     "wave_pattern_resistance": Role("force", "rwp r_wp wave_pattern wave_pattern_resistance"),
     "viscous_resistance": Role("force", "rv r_v rwt viscous viscous_resistance"),
@@ -87,6 +94,7 @@ ROLES = {
     "separation": Role("text", "s_over_l s_l"),
     "variant": Role("text", "variant configuration model"),
 }
+_SYMBOLS_OF_TEMPERATURE = ("t", "tw", "t_w", "tm", "t_m", "t_tank", "θ", "theta", "water", "tank", "")
 # A column that has nothing else to go by is known by its unit.
 _KNOWN_BY_UNIT = ("time", "speed", "resistance")
 
@@ -104,6 +112,11 @@ def fitness(channel: Channel, name: str) -> int:
     fits = bool(factor_of(channel.unit, role.quantity))
     if name == "time" and channel.is_clock:
         return min(by_name, 2) or 1
+    if factor_of(channel.unit, "temperature"):
+        # T is the time, unless it is in degrees.
+        by_name = 0 if name == "time" else by_name or 3 * (fits and "_".join(channel.words) in _SYMBOLS_OF_TEMPERATURE)
+    if by_name and name == "temperature" and (fits or not channel.unit):
+        return by_name + (not _WATER.isdisjoint(channel.words))
     if by_name:
         # A channel in volts yields to its calibrated twin.
         return by_name if fits or not channel.unit else 1

@@ -1,7 +1,6 @@
 """Logs and tables in text or xlsx, under whatever preamble a logger writes."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -9,32 +8,37 @@ from statistics import median_high
 
 import numpy as np
 
-from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Row, Sheet, read_sheets
-from demihull.tables.numerals import looks_numeric
-from demihull.tables.sheet import Cell, shown
+from demihull.tables.decoding import decode
+from demihull.tables.delimited import read_delimited
+from demihull.tables.numerals import EITHER_MARK, NumberStyle, looks_numeric
 from demihull.tables.table import without_notes
-from demihull_analysis.limits import MAX_CHANNELS
-from demihull_analysis.records.clock import CLOCK, clock_seconds
+from demihull_analysis.records import catman, labview
+from demihull_analysis.records.cells import channel_in, check_size, is_value
 from demihull_analysis.records.preamble import facts_in
 from demihull_analysis.records.recording import Channel, Recording
 from demihull_analysis.records.roles import fitness, recognised_count
 from demihull_analysis.records.units import is_unit, split_heading
 
 _HEADER_WITHIN = 400
-_GAPS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
-_LABVIEW = b"LabVIEW Measurement"
 _MOST_HEADER_ROWS = 40
+_BAD_CELL = re.compile(r"n/?a|null|none|err(or)?|over(flow|load)?|\d[\d.,]*", re.IGNORECASE)
+_LOGGERS = {
+    labview.MARK: (labview.separator_of, labview.read_labview),
+    catman.MARK: (catman.separator_of, catman.read_catman),
+}
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 
 
 def read_text(data: bytes, file_name: str) -> Recording:
     """Of a workbook, the one sheet with most columns that are recognised."""
-    if data.startswith(_LABVIEW):
-        # Its last heading has no cells under it, which would hide the separator.
-        data = re.sub(rb"(?m)^(X_Value.*)[\t,]Comment(?=\r?$)", rb"\1", data)
-    sheets = [sheet for sheet in read_sheets(data, file_name) if any(map(_has_values, sheet.rows[:_HEADER_WITHIN]))]
+    sheets = _sheets(data, file_name)
+    for sheet in sheets:
+        for mark, (_, read) in _LOGGERS.items():
+            if sheet.rows and str(sheet.rows[0][0]).startswith(mark):
+                return read(replace(sheet, style=NumberStyle(EITHER_MARK)))
+    sheets = [sheet for sheet in sheets if any(map(_has_values, sheet.rows[:_HEADER_WITHIN]))]
     if not sheets:
         raise InvalidInputError(f"{file_name}: there are no rows of numbers. Export it again.", reason="EMPTY_FILE")
     recordings = [_recording(sheet) for sheet in sheets]
@@ -47,13 +51,22 @@ def read_text(data: bytes, file_name: str) -> Recording:
     return recordings[scores.index(max(scores))]
 
 
+def _sheets(data: bytes, file_name: str) -> list[Sheet]:
+    """A logger's header would mislead the search for the separator, and its quotation marks are only text."""
+    for mark, (separator_of, _) in _LOGGERS.items():
+        if mark.encode() in data[:100].replace(b"\0", b""):
+            text = decode(data, file_name).replace('"', "")
+            return [read_delimited(text, file_name, separator_of(text))]
+    return read_sheets(data, file_name)
+
+
 def _recording(sheet: Sheet) -> Recording:
     header, units, start = _header(sheet.rows)
     rows = without_notes([row for row in sheet.rows[start:] if row.cells != header.cells and row.cells != units.cells])
     if not rows:
         raise InvalidInputError(f"{sheet.source}: there are no rows under the header. Add some.", reason="EMPTY_FILE")
     # A spreadsheet often ends with a labelled row of means.
-    while len(rows) > 2 and _is_value(rows[0][0]) and rows[-1][0] != "" and not _is_value(rows[-1][0]):
+    while len(rows) > 2 and is_value(rows[0][0]) and rows[-1][0] != "" and not is_value(rows[-1][0]):
         rows.pop()
     if sheet.separator == " " and len(rows[0].cells) == len(header.cells) + 1 and _DATE.fullmatch(str(rows[0][0])):
         header, units = (Row(row.number, ["", *row.cells]) for row in (header, units))
@@ -70,12 +83,11 @@ def _recording(sheet: Sheet) -> Recording:
     if sheet.separator == " " and len(header.cells) > width:
         problem = f"there are {len(header.cells)} words over {width} columns. Write each heading without spaces."
         raise sheet.error(header, None, problem, "AMBIGUOUS_COLUMN")
-    if (width := max(width, len(header.cells))) > MAX_CHANNELS:
-        raise sheet.error(rows[0], None, f"there are more than {MAX_CHANNELS} columns. Delete some.", "LIMIT_EXCEEDED")
+    check_size(sheet, rows, width := max(width, len(header.cells)))
     above = [row for row in sheet.rows[:start] if row is not header]
-    if header[0] == "X_Value":
-        units = _labview_row(above, "Y_Unit_Label")
-    channels = [_channel(sheet, rows, index, str(header[index]), str(units[index])) for index in range(width)]
+    if header[0] == "X_Value":  # LabVIEW's, with the top of its header deleted.
+        units = next((Row(row.number, ["", *row.cells[1:]]) for row in above if row[0] == "Y_Unit_Label"), units)
+    channels = [channel_in(sheet, rows, index, str(header[index]), str(units[index])) for index in range(width)]
     facts = facts_in(above + [row for row in sheet.rows[start:] if row.is_comment])
     return Recording(_with_own_clocks(channels), facts | ({"cut_off": True} if cut_off else {}))
 
@@ -86,14 +98,17 @@ def _header(rows: list[Row]) -> tuple[Row, Row, int]:
     valued = [index for index, row in enumerate(rows[: 2 * _HEADER_WITHIN]) if _has_values(row)]
     middle = valued[len(valued) * 3 // 4]
     width = median_high(len(rows[index].filled) for index in valued[len(valued) // 2 :])
-    words = {index: sum(not _is_value(cell) for cell in row.filled) for index, row in enumerate(rows[:middle])}
+    words = {index: sum(not is_value(cell) for cell in row.filled) for index, row in enumerate(rows[:middle])}
     wordy = [index for index, count in words.items() if count == len(rows[index].filled) and count >= 0.5 * width]
     wide = [index for index in wordy if words[index] >= min(width, 2) and not rows[index].is_comment]
     wide = wide or [index for index in wordy if words[index] == width]
+    # Words among the numbers, under headings that are known, are bad cells.
+    if (known := next((index for index in wide if recognised_count(_headed(rows[index])) > 1), None)) is not None:
+        wide = [index for index in wide if index <= known or not _is_spoilt(rows, known, index)]
     if not wide:
         first = next(index for index in valued if len(rows[index].filled) >= width)
         # Headings may be numbers, such as the probes' positions.
-        if not _is_value(rows[first][0]) and _is_value(rows[middle][0]):
+        if not is_value(rows[first][0]) and is_value(rows[middle][0]):
             return rows[first], none, first + 1
         return none, none, first
     at = next(index for index in wide if rows[index].cells == rows[wide[-1]].cells)
@@ -104,6 +119,13 @@ def _header(rows: list[Row]) -> tuple[Row, Row, int]:
     if _is_units(rows[at + 1]):
         return rows[at], rows[at + 1], at + 2
     return rows[at], none, at + 1
+
+
+def _is_spoilt(rows: list[Row], header: int, index: int) -> bool:
+    row, above = rows[index], rows[index - 1]
+    is_among_numbers = len(row.filled) == len(rows[header].filled) and all(map(is_value, above.filled))
+    is_alike = all(_BAD_CELL.fullmatch(str(cell)) for cell in row.filled)
+    return (is_among_numbers or is_alike) and not recognised_count(_headed(row))
 
 
 def _named_block(rows: list[Row], last: int, width: int) -> tuple[Row, Row, int] | None:
@@ -127,17 +149,8 @@ def _is_units(row: Row) -> bool:
     return 2 * known >= len(cells) and not any(map(looks_numeric, cells))
 
 
-def _is_value(cell: Cell) -> bool:
-    return looks_numeric(cell) or str(cell).lower() == "nan" or bool(CLOCK.fullmatch(str(cell)[:60]))
-
-
 def _has_values(row: Row) -> bool:
-    return not row.is_comment and any(map(_is_value, row.filled))
-
-
-def _labview_row(rows: Sequence[Row], label: str) -> Row:
-    """LabVIEW has a row for each property of its channels, with the label where their times are."""
-    return next((Row(row.number, ["", *row.cells[1:]]) for row in rows if row[0] == label), Row(0, []))
+    return not row.is_comment and any(map(is_value, row.filled))
 
 
 def _with_own_clocks(channels: list[Channel]) -> list[Channel]:
@@ -147,31 +160,3 @@ def _with_own_clocks(channels: list[Channel]) -> list[Channel]:
         return channels
     counts = accumulate(int(channel in clocks) for channel in channels)
     return [replace(channel, group=str(max(count, 1))) for channel, count in zip(channels, counts, strict=True)]
-
-
-def _channel(sheet: Sheet, rows: list[Row], index: int, heading: str, unit: str) -> Channel:
-    first = next((row[index] for row in rows if row[index] != ""), "")
-    is_clock = not looks_numeric(first) and ":" in str(first) and _is_value(first)
-    words, unit = split_heading(heading[:200], unit)
-    return Channel(
-        heading[:200],
-        words,
-        "s" if is_clock else unit,
-        len(rows) if first != "" else 0,
-        partial(_clock_times if is_clock else _numbers, sheet, rows, index),
-        lambda: [str(row[index]).removesuffix(".0") for row in rows],
-        attributes={"is_text": not _is_value(first) and str(first).lower() not in _GAPS},
-        is_clock=is_clock,
-    )
-
-
-def _numbers(sheet: Sheet, rows: list[Row], index: int) -> Floats:
-    return np.array([np.nan if str(row[index]).lower() in _GAPS else sheet.number(row, index) for row in rows])
-
-
-def _clock_times(sheet: Sheet, rows: list[Row], index: int) -> Floats:
-    seconds = clock_seconds([str(row[index])[:60] for row in rows])
-    for at in np.flatnonzero(np.isnan(seconds)):
-        if (cell := rows[at][index]) != "":
-            raise sheet.error(rows[at], index, f"{shown(cell)} is not a time. Mend it, or delete the row.")
-    return seconds

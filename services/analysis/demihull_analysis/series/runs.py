@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import NoReturn, Self
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from demihull.wording import command, named
 from demihull_analysis.findings import Findings
 from demihull_analysis.limits import MAX_SERIES_RUNS
 from demihull_analysis.records.columns import Columns
-from demihull_analysis.records.recording import number_in
 
 _HIGHEST_COEFFICIENT = 0.1
+_UNEVEN = "the columns differ in length. Give a table with a row for each run."
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,27 +62,31 @@ def read_runs(columns: Columns, variant: str, length: float | None, half_density
     """With a `length` [m] the table may have Froude numbers, and with ½ρS [kg/m] coefficients."""
     findings = columns.findings
     if length and columns.has("froude") and not columns.has("speed"):
-        speed = columns.values("froude") * math.sqrt(GRAVITY * length)
+        speed, by_speed = columns.values("froude") * math.sqrt(GRAVITY * length), columns.channels("froude")[0]
     else:
-        speed = columns.values("speed")
+        speed, by_speed = columns.values("speed"), columns.channels("speed")[0]
     if len(speed) > MAX_SERIES_RUNS:
         problem = f"there are {len(speed):,} rows, and the limit is {MAX_SERIES_RUNS:,} runs. For a raw record, use"
         raise findings.refusal("LIMIT_EXCEEDED", f"{problem} {command('analyse run')}.")
     known = {field.name: columns.values(field.name) for field in fields(Runs)[1:] if columns.has(field.name)}
     if any(len(values) != len(speed) for values in known.values()):
-        raise findings.refusal("BAD_TABLE", "the columns differ in length. Give a table with a row for each run.")
+        raise findings.refusal("BAD_TABLE", _UNEVEN)
     for force, role in (("resistance", "total_coefficient"), ("wave_pattern_resistance", "wave_pattern_coefficient")):
         if force not in known and half_density_area and columns.has(role):
             coefficient = columns.values(role)
+            if len(coefficient) != len(speed):
+                raise findings.refusal("BAD_TABLE", _UNEVEN)
             if (coefficient > _HIGHEST_COEFFICIENT).any():
                 problem = f"the {role.replace('_', ' ')} reaches {np.nanmax(coefficient):g}. If it is 1000 times"
                 rest = f"the coefficient, give {named('unit', f'{role}=0.001')}."
                 raise findings.refusal("UNIT_DOUBTFUL", f"{problem} {rest}")
             known[force] = coefficient * half_density_area * speed**2
     if "resistance" not in known:
-        columns.channels("resistance")
-    if "temperature" not in known and (stated := number_in(columns.recording.attributes, "water_temperature_c")):
-        known["temperature"] = np.full(len(speed), stated)
+        _refuse_for_want_of_resistance(columns, half_density_area)
+    if "temperature" in known and (strange := np.abs(known["temperature"] - 20) > 20).any():
+        place, value = columns.channels("temperature")[0].place(at := int(strange.argmax())), known["temperature"][at]
+        cure = f"Mend it, or give its unit, such as {named('unit', 'temperature=degF')}."
+        raise findings.refusal("UNIT_DOUBTFUL", f"{place}: the water is at {value:.4g} °C, outside 0 to 40. {cure}")
     if not (known["resistance"] > 0).any():
         known["resistance"] = -known["resistance"]
     labels = columns.texts("variant") if columns.has("variant") else [variant] * len(speed)
@@ -92,8 +96,22 @@ def read_runs(columns: Columns, variant: str, length: float | None, half_density
     chosen = of_variant(labels, variant, findings)
     usable = chosen & (speed > 0) & np.isfinite(known["resistance"])
     if (wrong := usable & ((known["resistance"] <= 0) | (speed < 0.01) | (speed > 100))).any() or not usable.any():
-        where = f"run {np.argmax(wrong) + 1} lacks" if wrong.any() else "no run has"
+        where = f"{by_speed.place(int(wrong.argmax()))} lacks" if wrong.any() else "no run has"
         raise findings.refusal("BAD_TABLE", f"{where} a resistance above 0 and a speed from 0.01 to 100 m/s. Mend it.")
     if left_out := int(np.sum(chosen & ~usable)):
         findings.warn("RUNS_LEFT_OUT", f"{left_out} of the rows have no speed or no resistance, and were left out.")
     return Runs.of(speed, **known).where(usable)
+
+
+def _refuse_for_want_of_resistance(columns: Columns, half_density_area: float | None) -> NoReturn:
+    if columns.has("total_coefficient"):
+        problem = "it has coefficients, and this analysis needs forces. Give a column of resistance."
+    else:
+        listed = columns.listed(columns.recording.channels)
+        problem = (
+            f"no column is known to be the resistance (there are {listed}). Give {named('column', 'resistance=NAME')}"
+        )
+        problem += (
+            f" for a force, or {named('column', 'total_coefficient=NAME')} for C_T." if half_density_area else "."
+        )
+    raise columns.findings.refusal("MISSING_COLUMN", problem)

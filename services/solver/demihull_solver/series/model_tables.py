@@ -8,7 +8,10 @@ from demihull.arrays import Floats, Integers
 from demihull.hydro.constants import GRAVITY
 from demihull.hydro.water import water_properties
 from demihull.runtime.errors import InvalidInputError
-from demihull.tables import Table, read_table
+from demihull.tables import Column, Table, read_table
+from demihull.tables.sheet import shown
+from demihull.units import temperature_scale
+from demihull.wording import quoted
 from demihull_solver.powering.measured import averaged
 from demihull_solver.series.insel import DemihullTest
 from demihull_solver.series.models import MODEL_VISCOSITY, MONOHULL, Curve, Model, Series, model_friction
@@ -17,6 +20,15 @@ from demihull_solver.series.user_tables import bounded, carried, check_version
 MOST_MODELS = 100
 _FROUDE, _SPEED = ("froude", "fn", "froude_number"), ("speed", "velocity")
 _COEFFICIENT, _FORCE = ("total_coefficient", "ct"), ("resistance", "total_resistance", "drag")
+_TEMPERATURE = (
+    "temperature_c",
+    "temperature",
+    "water_temperature",
+    "water_temperature_c",
+    "water_temp",
+    "temp",
+    "temp_c",
+)
 _EXPECTED = ("model", "length", "wetted_area_m2", "form_factor", *_FROUDE, *_SPEED, *_COEFFICIENT, *_FORCE)
 
 
@@ -101,8 +113,9 @@ def _runs(table: Table, models: list[object], hull_counts: Integers | int) -> _R
     length = carried(table, table.column("length_m", "length"), models, 0.1, 1000, quantity="length")
     area = carried(table, table.column("wetted_area_m2"), models, 1e-3, 1e6)
     density, viscosity = np.full_like(length, 1000.0), np.full_like(length, MODEL_VISCOSITY)
-    if column := table.find("temperature_c"):
-        waters = [water_properties(degrees, 0.0) for degrees in carried(table, column, models, 0, 40)]
+    if column := _temperature_column(table):
+        temperatures = carried(table, column, models, 0, 40, quantity="temperature")
+        waters = [water_properties(degrees, 0.0) for degrees in temperatures]
         density, viscosity = np.array([(water.density, water.kinematic_viscosity) for water in waters]).T
     unit_speed = np.sqrt(GRAVITY * length)
     speed_column = table.column(*_FROUDE, *_SPEED)
@@ -113,12 +126,28 @@ def _runs(table: Table, models: list[object], hull_counts: Integers | int) -> _R
     column = table.column(*_COEFFICIENT, *_FORCE)
     _check(table, speed_column.index, froude, "the Froude number", 0.05, 3)
     if table.find(*_COEFFICIENT):
-        total = table.numbers(column)
+        total = table.numbers(column, quantity="ratio" if column.unit else None)
     else:
         unit_force = density / 2 * (froude * unit_speed) ** 2 * area * hull_counts
         total = table.numbers(column, quantity="force") / unit_force
     _check(table, column.index, total, "C_T", 0.001, 0.1)
     return _Runs(length, area, viscosity, froude, total)
+
+
+def _temperature_column(table: Table) -> Column | None:
+    """One that is named so, or else a T in degrees. Any other that looks like it is refused, and never passed over."""
+    if column := table.find(*_TEMPERATURE):
+        return column
+    for column in table.columns:
+        words = set(column.name.split("_"))
+        if temperature_scale(column.unit) and words <= {"t", "tw", "w", "water", "tank"}:
+            return column
+    for column in table.columns:
+        words = set(column.name.split("_"))
+        if "air" not in words and (temperature_scale(column.unit) or any(each.startswith("temp") for each in words)):
+            cure = f"If it is the water's, head it {quoted('temperature_c')}. If not, delete it."
+            raise _refusal(table, f"{shown(column.heading)} looks like a temperature. {cure}")
+    return None
 
 
 def _check(table: Table, column: int, values: Floats, what: str, lowest: float, highest: float) -> None:
