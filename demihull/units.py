@@ -28,7 +28,7 @@ _UNITS: dict[str, dict[str, float]] = {
         "cm/s": 1e-2,
         "mm/s": 1e-3,
         "m/min": 1 / 60,
-        "in/s, inches per second": 0.0254,
+        "inches per second": 0.0254,
     },
     "time": {
         "s, sec, secs, second, seconds, sek": 1.0,
@@ -57,8 +57,8 @@ _UNITS: dict[str, dict[str, float]] = {
         "kN m, kNm": 1e3,
         "kgf m, kg m": GRAVITY,
         "lbf ft, lb ft, ft lb, ft lbf, ft lbs, foot pounds, pound feet": _POUND_FORCE * 0.3048,
-        "lbf in, in lb, in lbf, in lbs, inch pounds, pound inches": _POUND_FORCE * 0.0254,
-        "ozf in, oz in, in oz, inch ounces, ounce inches": _POUND_FORCE * 0.0254 / 16,
+        "lbf in, lb in, inch pounds, pound inches": _POUND_FORCE * 0.0254,
+        "ozf in, oz in, inch ounces, ounce inches": _POUND_FORCE * 0.0254 / 16,
     },
     "power": {"W": 1.0, "kW": 1e3, "MW": 1e6, "hp, bhp": 745.69987, "PS": 735.49875},
     "angle": {"deg, degree, degrees": math.pi / 180, "rad, radians": 1.0, "mrad": 1e-3, "arcmin": math.radians(1 / 60)},
@@ -133,19 +133,17 @@ def temperature_scale(spelling: str) -> tuple[float, float] | None:
 def split_scale(heading: str) -> tuple[str, str]:
     """A heading without its power of ten, and that as a unit of ratio: "1000 CT" gives "CT" and "x1000".
 
-    A coefficient is small, so 10³ and 10⁻³ mean the same beside it. Beside anything else they leave a doubt, and give
-    a unit that no quantity has.
+    A coefficient is small, so 10³ and 10⁻³ mean the same beside it. Beside anything else they leave a doubt, and the
+    column is refused, as only a ratio has this unit.
     """
     for pattern in (_SCALED, _BARE):
         if not (found := pattern.search(heading)):
             continue
         rest = re.sub(r"[(\[{][\s-]*[)\]}]", "", f"{heading[: found.start()]} {heading[found.end() :]}")
         rest = re.sub(r"^[\s*×·.]*x(?= |c)|(?<![a-z])x\W*$", "", rest, flags=re.I).strip(" _*×·.")
-        if _COEFFICIENT.fullmatch(normalised(rest)):
+        if rest and (pattern is _SCALED or _COEFFICIENT.fullmatch(normalised(rest))):
             digits = re.sub(r"\D", "", unicodedata.normalize("NFKC", found[0])) or "3"
             return rest, "x1" + "0" * (int(digits[-1]) or digits.count("0"))
-        if pattern is _SCALED and rest:
-            return rest, f"a multiple ({found[0].strip()})"
     return heading, ""
 
 

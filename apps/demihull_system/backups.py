@@ -26,6 +26,9 @@ from demihull.wording import named
 from demihull_system import databases
 
 FORMAT_VERSION = 1
+# At the level that backups are made with, zlib packs even zeros only 230 times.
+_MOST_PACKING, _FREELY_UNPACKED_BYTES = 300, 2**27
+_LARGEST_MANIFEST_BYTES = 2**20
 _MANIFEST = "backup.json"
 _UNUSED = "unused"
 # At the top of the data folder: what a system makes anew, what `snapshot` copies, a password, and other backups.
@@ -167,12 +170,26 @@ def _other_files(home: Path, backup: Path) -> Iterator[Path]:
             yield from within(entry)
 
 
+def _check_sizes(archive: zipfile.ZipFile, path: Path) -> None:
+    """With these two methods, zipfile unpacks no more of a member than its stated size."""
+    members = archive.infolist()
+    if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members):
+        raise zipfile.BadZipFile
+    if (size := sum(each.file_size for each in members)) > _FREELY_UNPACKED_BYTES + _MOST_PACKING * path.stat().st_size:
+        raise InvalidInputError(
+            f"{path}: it unpacks to {size / 2**20:,.0f} MiB, which no backup of its size does. Nothing was restored.",
+            reason="BACKUP_INVALID",
+        )
+
+
 def _unpack(path: Path, folder: Path) -> Contents:
     with (
-        suppress(zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError),
+        suppress(zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError),
         zipfile.ZipFile(path) as archive,
     ):
-        manifest = json.loads(archive.read(_MANIFEST))
+        _check_sizes(archive, path)
+        with archive.open(_MANIFEST) as file:
+            manifest = json.loads(file.read(_LARGEST_MANIFEST_BYTES))
         if (version := manifest["format_version"]) != FORMAT_VERSION:
             raise InvalidInputError(f"{path}: the backup has format {version}, not {FORMAT_VERSION}. Upgrade demihull.")
         members = [each for each in archive.infolist() if each.filename != _MANIFEST and not each.is_dir()]

@@ -38,10 +38,8 @@ class Column:
     @lru_cache(4096)
     def _parsed(cls, heading: str) -> "Column":
         index, (rest, scale) = 0, units.split_scale(heading)
-        if units.factor("ratio", scale):
-            return cls(index, heading, normalised(rest), scale)
         if scale:
-            return cls(index, heading, cls._parsed(rest).name, remark=normalised(scale))
+            return cls(index, heading, cls._parsed(rest).name, scale)
         plain = unicodedata.normalize("NFKC", heading)
         bracketed = [normalised(text) for text in _BRACKETS.findall(plain)]
         name = normalised(_BRACKETS.sub(" ", plain))

@@ -1,3 +1,4 @@
+import datetime
 import io
 import zipfile
 
@@ -5,9 +6,10 @@ import pytest
 from openpyxl import Workbook
 
 from demihull.runtime.errors import InvalidInputError
-from demihull.tables import read_table
+from demihull.tables import Row, read_sheets, read_table
 from demihull.tables.workbook import MAX_UNPACKED_BYTES
 from tests.tables.damage import damaged_copies, is_clear
+from tests.tables.swollen import rows, strings, xlsx
 
 ROWS = [["x", "y (mm)"], [1.5, 20], [2.5, 40]]
 SHEET = "xl/worksheets/sheet1.xml"
@@ -16,10 +18,10 @@ SHEET = "xl/worksheets/sheet1.xml"
 def workbook(hidden=(), **sheets):
     book = Workbook()
     book.remove(book.active)
-    for title, rows in sheets.items():
+    for title, lines in sheets.items():
         sheet = book.create_sheet(title)
         sheet.sheet_state = "hidden" if title in hidden else "visible"
-        for row in rows:
+        for row in lines:
             sheet.append(row)
     book.save(file := io.BytesIO())
     return file.getvalue()
@@ -87,3 +89,16 @@ def test_damaged_workbooks_give_a_table_or_a_clear_error():
             refusals.append(error)
     assert refusals
     assert [error for error in refusals if not is_clear(error, "t.xlsx")] == []
+
+
+def test_shared_strings_rich_text_and_cells_without_places_are_read():
+    words = b"<si><r><t>wa</t></r><r><t>ve_x000D_</t></r><rPh><t>nami</t></rPh></si><si><t>b &amp; c</t></si>"
+    cells = b'<c t="s"><v>0</v></c><c r="C7" t="s"><v>1</v></c><c t="b"><v>1</v></c><c t="e"><v>#REF!</v></c>'
+    data = xlsx(strings(words), rows(b'<row r="7">' + cells + b'<c t="str"><f>A1</f><v>x</v></c></row>'))
+    assert read_sheets(data, "t.xlsx")[0].rows[-1] == Row(7, ["wave", "", "b & c", "true", "#REF!", "x"])
+
+
+def test_dates_and_times_are_told_from_numbers_by_their_styles():
+    moments = [datetime.datetime(2026, 1, 5, 10, 0, 1, 500_000), datetime.time(10, 0, 2), datetime.timedelta(seconds=3)]
+    (sheet,) = read_sheets(workbook(data=[[*moments, 0.5]]), "t.xlsx")
+    assert sheet.rows[0].cells == ["2026-01-05T10:00:01.500000", "10:00:02", "0:00:03", 0.5]

@@ -23,7 +23,7 @@ _SPELLINGS = {
     "tank_width_m": ("length", "tank_width"),
     "tank_depth_m": ("length", "tank_depth water_depth"),
 }
-_WATER_TEMPERATURE = ("water_temperature", "water_temp", "temperature_water", "t_water", "tank_temperature")
+_WATER_TEMPERATURE = ("watertemperature", "watertemp", "temperaturewater", "twater", "tanktemperature")
 _ANY_TEMPERATURE = ("temperature", "temp", "t", "tw", "t_w", "water")
 
 
@@ -53,10 +53,11 @@ def _in_si(facts: dict[str, str]) -> dict[str, object]:
             words, unit = split_heading(label, match[2])
             name, value = "_".join(words), float(match[1].replace(",", "."))
             for key, (quantity, names) in _SPELLINGS.items():
-                if name in names.split() and (factor := factor_of(unit, quantity)):
+                usual = "Hz" if quantity == "frequency" and name != "rate" else ""
+                if name in names.split() and (factor := factor_of(unit or usual, quantity)):
                     found[key] = factor * value
             name, unit = (name[:-2], name[-1]) if not unit and name.endswith(("_f", "_k")) else (name, unit)
-            is_waters = name in _WATER_TEMPERATURE
+            is_waters = name.replace("_", "") in _WATER_TEMPERATURE
             scale = temperature_scale(unit or ("degC" if is_waters or name in _ANY_TEMPERATURE[:2] else ""))
             if scale and (is_waters or (name in _ANY_TEMPERATURE and "water_temperature_c" not in found)):
                 found["water_temperature_c"] = scale[0] * value + scale[1]
