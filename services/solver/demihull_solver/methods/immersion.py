@@ -33,19 +33,19 @@ class Immersion:
 
     @cached_property
     def wet_stations(self) -> Booleans:
-        return self._on_hull & (self.waterline > self._keel)
+        return self.waterline > _outline(self.hull).keel
 
     @cached_property
     def draught(self) -> float:
         """Depth [m] of the lowest point, or 0 if the hull is clear of the water."""
-        return float(np.max(self.waterline - self._keel, where=self.wet_stations, initial=0.0))
+        return float((self.waterline - _outline(self.hull).keel).max(initial=0.0))
 
     @cached_property
     def half_breadths(self) -> Floats:
         """The greatest [m] under water at each station."""
         grid = self.hull.grid
         below = np.max(grid.beam, axis=1, where=grid.z <= self.waterline[:, None], initial=0.0)
-        return np.where(self.wet_stations, np.maximum(below, self._at_waterline(grid.beam)) / 2, 0.0)
+        return np.where(self.wet_stations, np.maximum(below, _at_heights(grid.z, grid.beam, self.waterline)) / 2, 0.0)
 
     @cached_property
     def past_top(self) -> Floats:
@@ -56,43 +56,43 @@ class Immersion:
     @cached_property
     def wetted_area(self) -> float:
         """[m²], without the transom."""
-        grid = self.hull.grid
-        at_rest = _at_rest(self.hull)._areas_below
-        change = np.sum(self._areas_below - at_rest)
-        wall_lengths = np.hypot(np.diff(grid.x), np.diff(grid.beam[:, -1]) / 2)
-        has_wall = self._on_hull[:-1] & (grid.beam[:-1, -1] + grid.beam[1:, -1] > 0)
-        heights = np.maximum(self.waterline - grid.z[-1], 0)
-        walls = np.sum(wall_lengths * (heights[:-1] + heights[1:]), where=has_wall)
-        return max(0.0, float(self.hull.wetted_area + change + walls))
+        grid, outline, waterline = self.hull.grid, _outline(self.hull), self.waterline
+        change = float((_at_heights(grid.z, grid.wetted_area, waterline) - outline.areas_at_rest).sum())
+        if max(waterline.item(0), waterline.item(-1)) > grid.z.item(-1):
+            heights = np.maximum(waterline - grid.z[-1], 0)
+            change += float(outline.wall_lengths @ (heights[:-1] + heights[1:]))
+        return max(0.0, self.hull.wetted_area + change)
 
-    @cached_property
-    def _areas_below(self) -> Floats:
-        return self._at_waterline(self.hull.grid.wetted_area)
 
-    @cached_property
-    def _on_hull(self) -> Booleans:
-        """False where the grid only carries the transom's section on."""
-        grid = self.hull.grid
-        aft_end = -math.inf if grid.transom_x is None else grid.transom_x - (grid.x[1] - grid.x[0]) / 2
-        return grid.x >= aft_end
+@dataclass(frozen=True, eq=False)
+class _Outline:
+    """What no attitude changes."""
 
-    @cached_property
-    def _keel(self) -> Floats:
-        grid = self.hull.grid
-        solid = grid.beam > 0
-        return np.where(solid.any(axis=1), grid.z[np.maximum(solid.argmax(axis=1) - 1, 0)], np.inf)
-
-    def _at_waterline(self, table: Floats) -> Floats:
-        z = self.hull.grid.z
-        lower = np.clip(np.searchsorted(z, self.waterline) - 1, 0, len(z) - 2)
-        share = np.clip((self.waterline - z[lower]) / (z[lower + 1] - z[lower]), 0, 1)
-        stations = np.arange(len(table))
-        return np.asarray(table[stations, lower] * (1 - share) + table[stations, lower + 1] * share)
+    keel: Floats
+    """Its height [m] at each station. Infinite off the hull, as where the grid only carries the transom's section on."""
+    areas_at_rest: Floats
+    wall_lengths: Floats
+    """Of the vertical side that stands on the top of the hull between each two stations [m]."""
 
 
 @lru_cache(32)
-def _at_rest(hull: Hull) -> Immersion:
-    return Immersion(hull)
+def _outline(hull: Hull) -> _Outline:
+    grid, solid = hull.grid, hull.grid.beam > 0
+    on_hull = grid.x >= (-math.inf if grid.transom_x is None else grid.transom_x - (grid.x[1] - grid.x[0]) / 2)
+    has_wall = on_hull[:-1] & (grid.beam[:-1, -1] + grid.beam[1:, -1] > 0)
+    return _Outline(
+        keel=np.where(on_hull & solid.any(axis=1), grid.z[np.maximum(solid.argmax(axis=1) - 1, 0)], np.inf),
+        areas_at_rest=_at_heights(grid.z, grid.wetted_area, np.zeros_like(grid.x)),
+        wall_lengths=np.hypot(np.diff(grid.x), np.diff(grid.beam[:, -1]) / 2) * has_wall,
+    )
+
+
+def _at_heights(z: Floats, table: Floats, heights: Floats) -> Floats:
+    """Reads table[station, z] at each station's height, and at the nearest end beyond it."""
+    share, whole = np.modf(np.interp(heights, z, np.arange(len(z), dtype=np.float64)))
+    lower = whole.astype(np.intp) + np.arange(0, table.size, len(z))
+    below = table.take(lower)
+    return below + (table.take(lower + 1, mode="clip") - below) * share
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Finds the stable attitude at which the loads vanish."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -23,9 +24,9 @@ def stable_root(loads: Callable[[Floats], Floats], count: int, is_allowed: Calla
     rates, fresh = _rates(loads, place, residual), True
     for _ in range(_MOST_STEPS):
         stable = _is_stable(rates)
-        step = -np.linalg.solve(rates, residual) if stable else residual.copy()
-        size = np.abs(step).max()
-        if not np.isfinite(size):
+        step = -_solve(rates, residual) if stable else residual.copy()
+        size = _largest(step)
+        if not math.isfinite(size):
             return None
         if size < _TOLERANCE:
             holds = stable and (fresh or _is_stable(_rates(loads, place, residual)))
@@ -33,20 +34,40 @@ def stable_root(loads: Callable[[Floats], Floats], count: int, is_allowed: Calla
         # Near an unstable balance the push is too weak to leave it soon.
         step *= min(_LONGEST_STEP / size, 1.0 if stable else max(1.0, _LONGEST_STEP / 4 / size))
         place = place + step
-        if np.abs(place).max() > _MOST_STEPS * _LONGEST_STEP / 2:
+        if _largest(place) > _MOST_STEPS * _LONGEST_STEP / 2:
             return None
         before, residual = residual, loads(place)
-        if fresh := not stable or bool(np.abs(residual).max() > np.abs(before).max() / 2):
+        if fresh := not stable or _largest(residual) > _largest(before) / 2:
             rates = _rates(loads, place, residual)
         else:
-            rates = rates + np.outer(residual - before - rates @ step, step) / (step @ step)
+            rates = rates + (residual - before - rates @ step)[:, None] * (step / (step @ step))
     return None
 
 
 def _rates(loads: Callable[[Floats], Floats], place: Floats, residual: Floats) -> Floats:
-    return np.column_stack([(loads(place + nudge) - residual) / _NUDGE for nudge in _NUDGE * np.eye(len(place))])
+    return (np.array([loads(place + nudge) for nudge in _NUDGE * np.eye(len(place))]) - residual).T / _NUDGE
+
+
+# There are one or two unknowns, and NumPy's general routines take longer to call than the loads take to find.
+
+
+def _largest(values: Floats) -> float:
+    """In size. NaN if either is."""
+    first, last = abs(values.item(0)), abs(values.item(-1))
+    return first if first > last or math.isnan(first) else last
+
+
+def _entries(rates: Floats) -> list[float]:
+    """A single unknown is taken twice."""
+    return rates.ravel().tolist() if len(rates) == 2 else [rates.item(), 0.0, 0.0, rates.item()]
+
+
+def _solve(rates: Floats, residual: Floats) -> Floats:
+    (a, b, c, d), first, last = _entries(rates), residual.item(0), residual.item(-1)
+    return np.array([d * first - b * last, a * last - c * first][: len(rates)]) / (a * d - b * c)
 
 
 def _is_stable(rates: Floats) -> bool:
-    """For one or two unknowns: whether every eigenvalue has a negative real part."""
-    return bool(np.trace(rates) < 0 and np.linalg.det(-rates) > 0)
+    """Whether every eigenvalue has a negative real part."""
+    a, b, c, d = _entries(rates)
+    return a + d < 0 and a * d - b * c > 0

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from demihull.arrays import Floats
-from demihull_solver.methods.free_running.stations import Cut, Stations
+from demihull_solver.kernel.sections import AREA, BEAM, MOMENT
+from demihull_solver.methods.free_running.stations import Stations
 from demihull_solver.methods.free_running.transom import Transom
 from demihull_solver.methods.immersion import Immersion, float_hull
 from demihull_solver.methods.problem import Attitude, PlacedHull, Problem
@@ -28,25 +28,21 @@ class Row:
     """Of each [m]."""
 
 
-@dataclass(frozen=True, eq=False)
 class RowAfloat:
     """A row at one attitude."""
 
-    row: Row
-    immersion: Immersion
-
-    @cached_property
-    def waterline(self) -> Floats:
+    def __init__(self, row: Row, immersion: Immersion) -> None:
+        self.row, self.immersion = row, immersion
+        self.waterline = immersion.sinkage - immersion.slope * row.stations.x
         """The height [m] at which still water cuts each of the row's stations."""
-        return self.immersion.sinkage - self.immersion.slope * self.row.stations.x
-
-    @cached_property
-    def sections(self) -> Cut:
-        return self.row.stations.cut(self.waterline[:, None])
-
-    @cached_property
-    def transom(self) -> Transom:
-        return Transom.of(self.row.stations, self.sections)
+        sections = row.stations.cut(self.waterline)[:, 0]
+        self.beam = sections[BEAM]
+        """At the waterline of each [m]."""
+        self.transom = Transom.of(row.stations, sections)
+        integrals = (sections @ row.stations.levers).tolist()
+        self.volume, self.volume_times_x = integrals[AREA]
+        """Of one hull, in its own axes."""
+        self.volume_times_depth = integrals[MOMENT][0]
 
     @property
     def is_wet(self) -> bool:
@@ -70,11 +66,11 @@ class HullRows:
         return cls(problem, tuple(rows))
 
     def afloat(self, attitude: Attitude) -> list[RowAfloat]:
-        slope = math.tan(attitude.trim)
-        return [
-            RowAfloat(row, Immersion(row.placed.hull, *float_hull(self.problem, row.placed, attitude.sinkage, slope)))
-            for row in self.rows
-        ]
+        return [RowAfloat(row, self._immersion(row, attitude)) for row in self.rows]
+
+    def _immersion(self, row: Row, attitude: Attitude) -> Immersion:
+        placed = row.placed
+        return Immersion(placed.hull, *float_hull(self.problem, placed, attitude.sinkage, math.tan(attitude.trim)))
 
     @cached_property
     def draught(self) -> float:
@@ -82,7 +78,7 @@ class HullRows:
         return self.draught_at(Attitude())
 
     def draught_at(self, attitude: Attitude) -> float:
-        return max(each.immersion.draught for each in self.afloat(attitude))
+        return max(self._immersion(row, attitude).draught for row in self.rows)
 
     @cached_property
     def ends(self) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import astuple, fields
+from dataclasses import fields
 from functools import cached_property, lru_cache
 from typing import ClassVar
 
@@ -92,7 +92,8 @@ class FreeRunningMethod:
 
         def row(speed: float) -> Floats:
             checkpoint()
-            return np.array(astuple(self._solver.point_at(speed, self._equilibrium(speed))))
+            point = self._solver.point_at(speed, self._equilibrium(speed))
+            return np.array([getattr(point, name) for name in _NAMES])
 
         problem = self._problem
         table = interpolation.tabulate(row, self._speeds, self._first_knots, self._scale)[self._order]

@@ -1,7 +1,9 @@
 """The pressure that thin hulls raise on one another and on themselves. See docs/theory/free-running.md, "Near field".
 
 The water is cut into level layers, and each hull is transformed along x. For each speed, one matrix for each kx then
-gives the pressure in every layer from the beam in every layer, whatever the hulls' attitude.
+gives the pressure in every layer from the beam in every layer, whatever the hulls' attitude. The matrix is a term
+in the difference of the two layers' numbers plus a term in their sum, and both are sums over ky of powers of
+q = exp(−k × the layers' thickness).
 """
 
 import math
@@ -10,8 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from demihull.arrays import Complexes, Floats
+from demihull.arrays import Complexes, Floats, Integers
 from demihull.hydro.constants import GRAVITY
+from demihull_solver.kernel import near_sums
+from demihull_solver.kernel.complexes import aligned, joined, split
+from demihull_solver.kernel.lanes import WIDTH
 from demihull_solver.waves.resistance import Waterway
 
 # The kx path leaves 0 at this angle, and levels off at this height over the span. It passes above every pole, which
@@ -26,7 +31,8 @@ _KY_GROWTH = 0.3
 # Values of ky times the length: between the first two the steps cease to follow the waves, and between the others the
 # sum is faded out. They ignore the draught, since nodes that moved with it would ripple the results.
 _WAVE_KY_LENGTH, _LAST_KY_LENGTH = (80.0, 640.0), (2e4, 1e5)
-_KX_A_BLOCK = 4
+# A term that has fallen by exp(−this) is lost in rounding.
+_LOST = 40.0
 
 
 @dataclass(frozen=True)
@@ -50,96 +56,99 @@ class Resolution:
 
     @cached_property
     def kx_path(self) -> tuple[Complexes, Complexes]:
-        """Wavenumbers and their weights."""
+        """Wavenumbers and their weights. The last wavenumber is repeated, with no weight, to fill the lanes."""
         scale, step = _PATH_HEIGHT / _PATH_ANGLE / self.span, _PATH_STEP / self.fineness
         end = self.top_kx / scale
         along = np.arange(_PATH_START * self.fineness, end, step)
         inverse = np.exp(-(along + 1j * _PATH_ANGLE))
         kx = scale * np.where(along > 0, along + 1j * _PATH_ANGLE + np.log1p(inverse), np.log1p(1 / inverse))
-        return np.asarray(kx, dtype=np.complex128), scale * step / (1 + inverse) * fade(along, end / 2, end)
+        weights, spare = scale * step / (1 + inverse) * fade(along, end / 2, end), -len(kx) % WIDTH
+        return np.append(kx, [kx[-1]] * spare), np.append(weights, [0.0] * spare)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tables:
+    """What no speed changes. Tables are split, and most are [ky, kx]."""
+
+    ratio: Floats
+    """q"""
+    stiffness: Floats
+    """k tanh kh"""
+    waves: list[tuple[Floats, Integers]]
+    """For waves that meet the bottom never, once and twice: the first term of the series, and how many count."""
+    without_gravity: Complexes
+    """The influence of the flow with φ = 0 on the surface, not split."""
 
 
 class NearField:
     """Between centrelines that lie `apart` [m]. `across` is the sum of their y, which counts in a channel alone."""
 
     def __init__(self, resolution: Resolution, waterway: Waterway, apart: float = 0.0, across: float = 0.0) -> None:
-        self._resolution, self._depth = resolution, waterway.depth
-        self._kx, self._kx_weights = resolution.kx_path
+        self._depth, self._thickness, self._layers = waterway.depth, resolution.layer_thickness, resolution.layer_count
+        self._kx, kx_weights = resolution.kx_path
+        self._scale, self._kx_squared = -kx_weights * self._kx**2 / np.pi**2, split(self._kx**2)
         self._ky, self._ky_weights = _ky_rule(resolution, waterway.width, apart, across)
         self.size = len(self._kx) * len(self._ky)
 
     def influence(self, speed: float) -> Complexes:
-        """[kx, layer, layer]. With b̂ the transform of a hull's layer areas, p/ρU² = Re Σ exp(i kx x) this · b̂."""
-        nu = self._kx[:, None] ** 2 * (speed**2 / GRAVITY)
-        shapes, response = self._wave_shapes, (self._ky_weights / (self._stiffness - nu))[:, None, :]
-        waves = np.empty_like(self._without_gravity)
-        # A block at a time stays in the processor's cache.
-        for start in range(0, len(shapes), _KX_A_BLOCK):
-            block = slice(start, start + _KX_A_BLOCK)
-            np.matmul(shapes[block] * response[block], shapes[block].transpose(0, 2, 1), out=waves[block])
-        scale = -self._kx_weights * self._kx**2 / np.pi**2
-        return np.asarray((waves + self._without_gravity) * scale[:, None, None])
+        """[row, kx]. Layer j acts on layer i by row |i − j| plus row (the count of layers) + i + j.
+
+        With b̂ the transform of a hull's layer areas, p/ρU² = Re Σ exp(i kx x) this · b̂.
+        """
+        tables, n, nu = self._tables, self._layers, self._kx_squared * (speed**2 / GRAVITY)
+        sums = aligned(len(tables.waves), 2 * n, len(nu))
+        for (first, counts), out in zip(tables.waves, sums, strict=True):
+            near_sums.power_sums(first, tables.ratio, tables.stiffness, nu, counts, out)
+        direct, *reflected = joined(sums[:, :-1])
+        rows = tables.without_gravity.copy()
+        rows[n:] += direct
+        if reflected:
+            once, twice = reflected
+            rows[:n] += once[n - 1 :] + once[n - 1 :: -1]
+            rows[n:] += twice[::-1]
+        return rows * self._scale
 
     def release(self) -> None:
         """Frees the large tables, which the next speed then has to make again."""
-        for name in ("_k", "_bottom_echo", "_stiffness", "_layer_mean", "_wave_shapes"):
-            self.__dict__.pop(name, None)
+        self.__dict__.pop("_tables", None)
 
     @cached_property
-    def _k(self) -> Complexes:
-        return np.sqrt(self._kx[:, None] ** 2 + self._ky**2)
+    def _tables(self) -> _Tables:
+        """Over layer i of n, the mean of cosh k(z+h) / cosh kh is (qⁱ + bounce × qⁿ⁻¹⁻ⁱ) × mean / (1 + echo)."""
+        n, k = self._layers, np.sqrt(self._kx**2 + self._ky[:, None] ** 2)
+        s, inverse = k * self._thickness, 1 / k
+        fall = np.expm1(-s)
+        ratio, mean = split(1 + fall), fall * inverse * (-1 / self._thickness)
+        weights, stiffness = self._ky_weights[:, None] * mean**2, k
+        if self._depth < math.inf:
+            echo = self._fallen(k, 2 * self._depth)
+            weights, stiffness = weights / (1 + echo), k * (1 - echo) / (1 + echo)
 
-    @cached_property
-    def _bottom_echo(self) -> Complexes:
-        return np.exp(-2 * self._k * self._depth) if self._depth < math.inf else np.zeros_like(self._k)
+        def series(first: Complexes, distance: float = 0.0) -> tuple[Floats, Integers]:
+            """Of a wave that has come this far [m] already."""
+            with np.errstate(divide="ignore"):
+                pairs = np.ceil((_LOST / self._ky - distance) / self._thickness / 2).clip(0, n)
+            return split(first * self._fallen(k, distance) if distance else first), 2 * pairs.astype(np.int64)
 
-    @cached_property
-    def _stiffness(self) -> Complexes:
-        """k tanh kh"""
-        return self._k * (1 - self._bottom_echo) / (1 + self._bottom_echo)
+        def without_gravity(distance: float) -> Complexes:
+            (first, counts), out = series(weights / 2, distance), aligned(2 * n, ratio.shape[1])
+            near_sums.power_sums(first, ratio, split(k), 0 * self._kx_squared, counts, out)
+            return joined(out)
 
-    @cached_property
-    def _layer_mean(self) -> Complexes:
-        """Of exp(−kz) across a layer, from its near face."""
-        s = self._k * self._resolution.layer_thickness
-        return -np.expm1(-s) / s
-
-    def _falling(self, count: int, start: float = 0.0) -> Complexes:
-        """[n, kx, ky]: exp(−k (start + n layers))."""
-        step = np.exp(-self._k * self._resolution.layer_thickness)
-        out = np.empty((count, *step.shape), dtype=np.complex128)
-        out[0] = np.exp(-self._k * start)
-        for n in range(1, count):
-            out[n] = out[n - 1] * step
-        return out
-
-    def _rising(self, count: int) -> Complexes:
-        """[n, kx, ky]: exp(−k (2h − (n + 1) layers)), which is by way of the bottom."""
+        falling = without_gravity(0.0)
+        own_layer = self._ky_weights @ ((s + fall) * inverse**3 / (1 + echo if self._depth < math.inf else 1))
+        by_difference, by_sum = np.vstack([own_layer / self._thickness**2, falling[: n - 1]]), -falling[:-1]
         if self._depth == math.inf:
-            return np.zeros((count, 1, 1), dtype=np.complex128)
-        return self._falling(count, 2 * self._depth - count * self._resolution.layer_thickness)[::-1]
+            waves = [series(weights)]
+        else:
+            rising = without_gravity(max(0.0, 2 * (self._depth - n * self._thickness)))[::-1]
+            by_difference, by_sum = by_difference - rising[:n], by_sum + rising[1:]
+            waves = [series(weights / (1 + echo), times * (2 * self._depth - n * self._thickness)) for times in range(3)]
+        return _Tables(ratio, split(stiffness), waves, np.vstack([by_difference, by_sum]))
 
-    @cached_property
-    def _wave_shapes(self) -> Complexes:
-        """[kx, layer, ky]: each layer's mean of cosh k(z+h) / cosh kh."""
-        count = self._resolution.layer_count
-        shapes = (self._falling(count) + self._rising(count)) * (self._layer_mean / (1 + self._bottom_echo))
-        return np.ascontiguousarray(shapes.transpose(1, 0, 2))
-
-    @cached_property
-    def _without_gravity(self) -> Complexes:
-        """The part that no speed changes: the flow with φ = 0 on the surface."""
-        count, s = self._resolution.layer_count, self._k * self._resolution.layer_thickness
-        falling, rising, squared = self._falling(2 * count - 1), self._rising(2 * count), self._layer_mean**2
-        own_layer = 2 * (s + np.expm1(-s)) / s**2
-        by_difference = np.concatenate([own_layer[None], squared * falling[: count - 1]]) - squared * rising[:count]
-        by_sum = squared * (rising[1:] - falling)
-        weights = self._ky_weights / (2 * self._k * (1 + self._bottom_echo))
-        by_difference, by_sum = (np.einsum("nxy,xy->xn", table, weights) for table in (by_difference, by_sum))
-        layer = np.arange(count)
-        return np.ascontiguousarray(
-            by_difference[..., np.abs(layer[:, None] - layer)] + by_sum[..., layer[:, None] + layer]
-        )
+    def _fallen(self, k: Complexes, distance: float) -> Complexes:
+        """exp(−k distance)"""
+        return np.exp(-k * distance, out=np.zeros_like(k), where=(self._ky * distance < _LOST)[:, None])
 
 
 def fade(value: Floats, start: float, end: float) -> Floats:

@@ -78,21 +78,17 @@ class PointSolver:
         given = self.given_attitude(speed)
         if not self.solves_attitude:
             return given
-        balance, (aft, fore) = self._balance, self._craft.ends
-        free = [index for index, value in enumerate((self._problem.sinkage, self._problem.trim)) if value is None]
-        units = self._craft.draught * np.array([1, 2 / (fore - aft)])[free]
-        compliance = -np.linalg.pinv(balance.stiffness[np.ix_(free, free)] * units)
+        balance, (scales, compliance) = self._balance, self._unknowns
         pressure = balance.pressure(speed)
 
         def attitude_at(unknowns: Floats) -> Attitude:
-            values = np.array([given.sinkage, given.trim])
-            values[free] = unknowns * units
-            return Attitude(*values.tolist())
+            sinkage, trim = (scales @ unknowns).tolist()
+            return Attitude(given.sinkage + sinkage, given.trim + trim)
 
         def loads(unknowns: Floats) -> Floats:
-            return np.asarray(compliance @ balance.loads(attitude_at(unknowns), speed, pressure)[free])
+            return compliance @ balance.loads(attitude_at(unknowns), speed, pressure)
 
-        root = stable_root(loads, len(free), lambda unknowns: self._is_possible(attitude_at(unknowns)))
+        root = stable_root(loads, len(compliance), lambda unknowns: self._is_possible(attitude_at(unknowns)))
         return None if root is None else attitude_at(root)
 
     def sources(self, speed: float, attitude: Attitude) -> list[PlacedSheet]:
@@ -145,6 +141,14 @@ class PointSolver:
     @cached_property
     def _balance(self) -> Balance:
         return Balance(self._craft, self.field, self._constants)
+
+    @cached_property
+    def _unknowns(self) -> tuple[Floats, Floats]:
+        """The matrices that take the search's unknowns to sinkage and trim, and the loads to its residuals."""
+        aft, fore = self._craft.ends
+        free = np.eye(2)[[self._problem.sinkage is None, self._problem.trim is None]]
+        scales = (free * [self._craft.draught, self._craft.draught * 2 / (fore - aft)]).T
+        return scales, -np.linalg.pinv(free @ self._balance.stiffness @ scales) @ free
 
     def _is_possible(self, attitude: Attitude) -> bool:
         problem, at_rest = self._problem, self._craft.draught

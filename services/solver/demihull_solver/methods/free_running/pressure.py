@@ -12,6 +12,9 @@ import numpy as np
 
 from demihull.arrays import Complexes, Floats
 from demihull.hydro.constants import GRAVITY
+from demihull_solver.kernel import near_sums
+from demihull_solver.kernel.complexes import aligned, split
+from demihull_solver.kernel.sections import AREA, BEAM
 from demihull_solver.methods.free_running.constants import Constants
 from demihull_solver.methods.free_running.hull_rows import HullRows, Row, RowAfloat
 from demihull_solver.methods.free_running.near_field import NearField, Resolution, fade
@@ -22,7 +25,7 @@ _LAYERS_A_DRAUGHT, _LAYER_COUNT = 8, 12
 _PHASE_A_STATION, _LEAST_STATIONS = 1.25, 64
 # In lengths of the longest hull. Over these distances, a hull's effect on another's attitude is faded out.
 FARTHEST_AHEAD, _FARTHEST_ABEAM = (4.0, 8.0), (20.0, 40.0)
-# About 150 MB of tables.
+# About 50 MB of tables.
 _MOST_KEPT_WAVENUMBERS = 600_000
 
 
@@ -54,21 +57,20 @@ class _Sampled:
     """A hull on the near field's own stations, which suit its wavenumbers whatever the hull's grid."""
 
     stations: Stations
-    forward: Complexes
-    """exp(−i kx x), [kx, station]"""
-    backward: Complexes
-    """Its inverse."""
-    tail: Complexes
-    """The same as `forward`, going aft from the transom."""
+    phases: Floats
+    """[2, station, kx], split: exp(−i kx x) dx, and the conjugate of exp(i kx x)."""
+    tail: Floats
+    """The same as the first, going aft from the transom."""
 
     @classmethod
     def of(cls, stations: Stations, resolution: Resolution) -> Self:
-        kx = resolution.kx_path[0][:, None]
+        kx = resolution.kx_path[0]
         spacing = _PHASE_A_STATION / resolution.top_kx
         stations = stations.respaced(min(spacing, stations.hull.length / _LEAST_STATIONS))
-        abaft = stations.x[0] - (stations.x[1] - stations.x[0]) * np.arange(1, longest_tail(stations) + 1)
-        forward = np.exp(-1j * kx * stations.x)
-        return cls(stations, forward, np.reciprocal(forward), np.exp(-1j * kx * abaft))
+        abaft = stations.x[0] - stations.spacing * np.arange(longest_tail(stations) + 1 if stations.has_transom else 1)
+        forward = np.exp(-1j * kx * stations.x[:, None])
+        phases = np.array([forward * stations.widths[:, None], np.conj(1 / forward)])
+        return cls(stations, split(phases), split(np.exp(-1j * kx * abaft[:, None]) * stations.spacing))
 
 
 class CraftField:
@@ -86,6 +88,7 @@ class CraftField:
         )
         sample = cache(lambda stations: _Sampled.of(stations, self.resolution))
         self.sampled = [sample(row.stations) for row in craft.rows]
+        self.slicing = _slicing(self.resolution.layer_thickness)
         self._fields: dict[tuple[float, float], NearField] = {}
         pairs = product(enumerate(craft.rows), repeat=2)
         links = (_Link(i, j, self._between(one, other), self._shift(one, other)) for (i, one), (j, other) in pairs)
@@ -93,18 +96,17 @@ class CraftField:
         self.size = sum(field.size for field in self._fields.values())
         """The number of wavenumbers that each speed sums over."""
 
-    def influences(self, speed: float) -> list[Complexes]:
-        """For each link."""
+    def influences(self, speed: float) -> list[Floats]:
+        """For each link, split."""
         of_field = {}
         for field in self._fields.values():
             of_field[field] = field.influence(speed)
             if self.size > _MOST_KEPT_WAVENUMBERS:
                 field.release()
-        sums: dict[object, Complexes] = {}
-        for link in self.links:
-            if (key := frozenset(link.fields.items())) not in sums:
-                sums[key] = np.sum([count * of_field[field] for field, count in link.fields.items()], axis=0)
-        return [sums[frozenset(link.fields.items())] for link in self.links]
+        return [
+            split(sum(count * of_field[field] for field, count in link.fields.items()) * link.shift)
+            for link in self.links
+        ]
 
     def _between(self, target: Row, source: Row) -> dict[NearField, float]:
         problem = self._craft.problem
@@ -124,60 +126,53 @@ class CraftField:
         return np.asarray(np.exp(1j * self.resolution.kx_path[0] * ahead))
 
 
-@dataclass(frozen=True, eq=False)
-class _Slices:
-    """A hull cut into the layers, the last of which takes all that lies deeper."""
+def _slicing(thickness: float) -> Floats:
+    """Takes the areas below each layer's top and middle to the layers' areas and then their flares.
 
-    areas: Floats
-    """[station, layer]"""
-    flares: Floats
-    """The beam gained across each layer, weighted by a hat about its middle so that a flat bottom gives no jump."""
-    blur: Complexes
-    """[kx, station]"""
-    transform: Complexes
-    """[kx, layer], of the hull and its hollow."""
+    The last layer takes all that lies deeper. A flare is the beam gained across a layer, weighted by a hat about its
+    middle so that a flat bottom gives no jump. The first one lacks the beam at the waterline.
+    """
+    tops, middles = np.eye(2 * _LAYER_COUNT)[::2], np.eye(2 * _LAYER_COUNT)[1::2]
+    between = -np.diff(middles, axis=0) / thickness
+    return -np.vstack([np.diff(tops, axis=0, append=0), np.diff(between, axis=0, prepend=0, append=0)])
 
 
 class Pressure:
-    """At one speed [m/s], for any attitude."""
+    """At one speed [m/s], for any attitude. One thread at a time may use it."""
 
     def __init__(self, field: CraftField, speed: float, density: float, constants: Constants) -> None:
-        self._field, self._speed, self._density, self._constants = field, speed, density, constants
-        self._influences = field.influences(speed)
+        self._field, self._speed, self._constants = field, speed, constants
+        self._influences = [density * speed**2 * influence for influence in field.influences(speed)]
         resolution = field.resolution
-        self._blur = constants.pressure_blur * resolution.kx_path[0][:, None] ** 2 * (speed**2 / GRAVITY)
+        self._blur = split(constants.pressure_blur * resolution.kx_path[0] ** 2 * (speed**2 / GRAVITY))
         self._half_layers = np.arange(2 * resolution.layer_count, dtype=np.float64) * (resolution.layer_thickness / 2)
         self.layer_depths: Floats = self._half_layers[1::2]
         """Of each layer's middle [m]."""
+        self._blurred = [aligned(*hull.phases.shape) for hull in field.sampled]
 
     def forces(self, afloat: Sequence[RowAfloat]) -> list[PressureForces]:
-        slices = [self._slices(each, hull) for each, hull in zip(afloat, self._field.sampled, strict=True)]
-        felt = np.zeros((len(afloat), *slices[0].transform.shape), dtype=np.complex128)
+        hulls = self._field.sampled
+        slices = list(map(self._slices, afloat, hulls, self._blurred))
+        felt = np.zeros((len(afloat), _LAYER_COUNT, len(self._blur)))
         for link, influence in zip(self._field.links, self._influences, strict=True):
-            felt[link.target] += (influence @ slices[link.source].transform[:, :, None])[:, :, 0] * link.shift[:, None]
+            near_sums.add_influence(influence, slices[link.source][2], felt[link.target])
         forces = []
-        for hull, each, spectrum in zip(self._field.sampled, slices, felt, strict=True):
-            pressure = ((hull.backward * each.blur).T @ spectrum).real * (self._density * self._speed**2)
-            drag = ((pressure[1:] + pressure[:-1]) * (each.areas[:-1] - each.areas[1:])).sum(axis=0) / 2
-            lift = (pressure * each.flares).sum(axis=1) * hull.stations.widths
-            forces.append(PressureForces(hull.stations.x, lift, drag))
+        for row, (areas, flares, _) in enumerate(slices):
+            # Of split numbers, the plain product is the real part of the one times the other's conjugate.
+            pressure, stations = felt[row] @ self._blurred[row][1].T, hulls[row].stations
+            drag = np.vecdot(pressure[:, 1:] + pressure[:, :-1], areas[:, :-1] - areas[:, 1:]) / 2
+            forces.append(PressureForces(stations.x, np.vecdot(pressure, flares, axis=0) * stations.widths, drag))
         return forces
 
-    def _slices(self, afloat: RowAfloat, hull: _Sampled) -> _Slices:
+    def _slices(self, afloat: RowAfloat, hull: _Sampled, blurred: Floats) -> tuple[Floats, Floats, Floats]:
+        """Areas and flares [layer, station], and the transform [layer, kx] of the hull and its hollow."""
         stations = hull.stations
-        waterline = afloat.immersion.sinkage - afloat.immersion.slope * stations.x
-        cut = stations.cut(waterline[:, None] - self._half_layers)
-        at_faces, at_middles, beam = cut.area[:, ::2], cut.area[:, 1::2], cut.beam[:, 0]
-        areas, flares = at_faces.copy(), np.empty_like(at_faces)
-        areas[:, :-1] -= at_faces[:, 1:]
-        between = (at_middles[:, :-1] - at_middles[:, 1:]) / self._field.resolution.layer_thickness
-        flares[:, 0], flares[:, 1:] = beam, between
-        flares[:, :-1] -= between
-
-        blur = 1 / (1 + self._blur * beam)
-        transform = (hull.forward * blur) @ (areas * stations.widths[:, None])
+        cut = stations.cut(afloat.immersion.sinkage - afloat.immersion.slope * stations.x, self._half_layers)
+        beam, layers = cut[BEAM, 0], self._field.slicing @ cut[AREA]
+        layers[_LAYER_COUNT] += beam
+        stern = hull.phases[0, 0]
         if stations.has_transom:
             shares = tail_shares(stations, afloat.transom.hollow_length(self._speed, self._constants))
-            tail = hull.tail[:, : len(shares)] @ shares + hull.forward[:, 0] / 2
-            transform += np.outer(tail * blur[:, 0] * (stations.x[1] - stations.x[0]), areas[0])
-        return _Slices(areas, flares, blur, transform)
+            stern = hull.tail[0] + shares @ hull.tail[1 : len(shares) + 1]
+        near_sums.blur(hull.phases, stern, self._blur, beam, blurred)
+        return layers[:_LAYER_COUNT], layers[_LAYER_COUNT:], layers[:_LAYER_COUNT] @ blurred[0]

@@ -31,7 +31,7 @@ def source_sheet(
     stations, waterline, transom = afloat.row.stations, afloat.waterline, afloat.transom
     strength = 1 / math.sqrt(1 + constants.flatness_loss * stations.flatness)
     x, z, beam = stations.x, stations.z, stations.beam * strength
-    blur = constants.wave_blur * afloat.sections.beam[:, 0]
+    blur = constants.wave_blur * afloat.beam
     if not stations.has_transom:
         return SourceSheet(x, z, beam, waterline, stern_closure=1.0, blur=blur)
     if model is TransomModel.OPEN:

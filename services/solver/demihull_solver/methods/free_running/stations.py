@@ -8,19 +8,11 @@ from typing import Self
 import numpy as np
 
 from demihull.arrays import Floats
+from demihull_solver.kernel import sections
 from demihull_solver.methods.problem import Hull
 
 
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """Sections up to some heights."""
-
-    beam: Floats
-    """At that height [m]."""
-    area: Floats
-    """Below it [m²]."""
-    moment: Floats
-    """Of the area about it [m³]: ρg times this is the force of still water on the section."""
+_AT_SURFACE = np.zeros(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +26,7 @@ class Stations:
     """[station, height]"""
     widths: Floats
     """Each station's share of the length [m]."""
-    _area: Floats
-    _moment: Floats
+    _table: Floats
 
     @classmethod
     def of(cls, hull: Hull) -> Self:
@@ -61,31 +52,37 @@ class Stations:
         steps = np.diff(hull.grid.z)
         area = _running_sum(steps * (beam[:, :-1] + beam[:, 1:]) / 2)
         moment = _running_sum(steps * (area[:, :-1] + steps * (beam[:, :-1] / 3 + beam[:, 1:] / 6)))
-        return cls(hull, x, hull.grid.z, beam, widths, area, moment)
+        table = np.ascontiguousarray(np.stack([beam, area, moment], axis=-1))
+        return cls(hull, x, hull.grid.z.astype(np.float64), beam, widths, table)
 
     @property
     def has_transom(self) -> bool:
         return self.hull.grid.transom_x is not None
 
     @cached_property
+    def spacing(self) -> float:
+        return float(self.x[1] - self.x[0])
+
+    @cached_property
     def flatness(self) -> float:
         """Mean beam over mean draught, at rest. Thin-ship theory takes it to be small."""
-        at_rest = self.cut(np.zeros((len(self.x), 1)))
-        return float((at_rest.beam[:, 0] @ self.widths) ** 2 / (self.hull.length * self.hull.volume))
+        beam = self.cut(np.zeros(len(self.x)))[sections.BEAM, 0]
+        return float((beam @ self.widths) ** 2 / (self.hull.length * self.hull.volume))
 
-    def cut(self, heights: Floats) -> Cut:
-        """At heights [station, n] of the first stations, or of all. Past the top of the grid the sides are vertical."""
-        z = self.z
-        lower = z[1:-1].searchsorted(heights, "right")
-        at = lower + len(z) * np.arange(len(heights))[:, None]
-        step = z[lower + 1] - z[lower]
-        rise, past_top = (heights - z[lower]).clip(0, step), np.maximum(heights - z[-1], 0)
-        foot, foot_area = self.beam.take(at), self._area.take(at)
-        beam = foot + (self.beam.take(at + 1) - foot) * (rise / step)
-        area = foot_area + rise * (foot + beam) / 2
-        moment = self._moment.take(at) + rise * (foot_area + rise * (foot / 3 + beam / 6))
-        # A flat keel has breadth on the lowest waterline, and none under it.
-        return Cut(beam * (heights > z[0]), area + past_top * beam, moment + past_top * (area + past_top * beam / 2))
+    @cached_property
+    def levers(self) -> Floats:
+        """[station, 2]: the weights that give ∫ dx and ∫ x dx."""
+        return np.column_stack([self.widths, self.widths * self.x])
+
+    def cut(self, waterline: Floats, depths: Floats = _AT_SURFACE) -> Floats:
+        """[quantity, depth, station], at these depths [m] under each station's waterline.
+
+        The quantities are the beam there [m], the area below [m²], and that area's moment about the height of the cut
+        [m³]. ρg times the last is the force of still water on the section.
+        """
+        out = np.empty((3, len(depths), len(waterline)))
+        sections.cut(self.z, self._table, waterline, depths, out)
+        return out
 
 
 def _running_sum(increments: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from demihull.arrays import Floats
 from demihull.hydro.constants import GRAVITY
 from demihull_solver.methods.free_running.constants import Constants
-from demihull_solver.methods.free_running.stations import Cut, Stations
+from demihull_solver.methods.free_running.stations import Stations
 
 LONGEST_TAIL = 1.0
 """In hull lengths."""
@@ -32,11 +32,9 @@ class Transom:
     """Of the area about the waterline [m³]."""
 
     @classmethod
-    def of(cls, stations: Stations, cut: Cut) -> Self:
-        """`cut` has the waterline as its first height."""
-        if not stations.has_transom:
-            return cls()
-        return cls(float(cut.beam[0, 0]), float(cut.area[0, 0]), float(cut.moment[0, 0]))
+    def of(cls, stations: Stations, sections: Floats) -> Self:
+        """`sections` is [quantity, station], cut at the waterline."""
+        return cls(*sections[:, 0].tolist()) if stations.has_transom else cls()
 
     @property
     def draught(self) -> float:
@@ -69,10 +67,10 @@ class Transom:
 
 def tail_shares(stations: Stations, length: float) -> Floats:
     """The share of the transom's section that is left at each station abaft it, going aft. 4n of them, the last 0."""
-    spacing, longest = stations.x[1] - stations.x[0], LONGEST_TAIL * stations.hull.length
+    spacing, longest = stations.spacing, LONGEST_TAIL * stations.hull.length
     length = math.hypot(longest * math.tanh(length / longest), _LEAST_TAIL_SPACINGS * spacing)
-    along = np.minimum(np.arange(1, 4 * math.ceil(length / spacing / 4) + 1) * (spacing / length), 1)
-    return np.asarray(1 - along**2 * (3 - 2 * along))
+    along = np.minimum(np.arange(1.0, 4 * math.ceil(length / spacing / 4) + 1) * (spacing / length), 1.0)
+    return 1.0 - along * along * (3.0 - 2.0 * along)
 
 
 def longest_tail(stations: Stations) -> int:

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from demihull.hydro.constants import GRAVITY
-from demihull.hydro.friction import friction_coefficient
+from demihull.hydro.friction import FrictionLine, friction_coefficient
 from demihull_solver.methods.free_running.constants import Constants
 from demihull_solver.methods.free_running.hull_rows import HullRows, Row, RowAfloat
 
@@ -36,7 +36,7 @@ class Viscosity:
         stagnation = len(afloat.row.y) * problem.water.density / 2 * speed**2
         reynolds = speed * hull.length / problem.water.kinematic_viscosity
         wetted_area = afloat.immersion.wetted_area
-        friction = stagnation * wetted_area * float(friction_coefficient(reynolds, problem.friction_line))
+        friction = stagnation * wetted_area * _friction_coefficient(reynolds, problem.friction_line)
         # The last factor takes the spray away with a hull that lifts out.
         spray = constants.spray * stagnation * hull.length * hull.beam / (1 + GRAVITY * hull.length / speed**2)
         spray *= wetted_area / hull.wetted_area
@@ -63,3 +63,9 @@ class Viscosity:
             of_each = nearness * (constants.gap_interference * narrowness + constants.transom_interference * bluntness)
             shares[row] = float(np.linalg.norm(of_each, axis=1).mean())
         return shares
+
+
+@lru_cache
+def _friction_coefficient(reynolds: float, line: FrictionLine) -> float:
+    """Each step towards the equilibrium asks again."""
+    return float(friction_coefficient(reynolds, line))
