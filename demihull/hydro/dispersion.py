@@ -56,14 +56,22 @@ def steady_waves(transverse_wavenumber: ArrayLike, speed: float, water_depth: fl
     ky = np.asarray(transverse_wavenumber, dtype=np.float64)
     k0 = float(base_wavenumber(speed, water_depth))
     # The deep-water root lies above every other, and the relation is convex: Newton's method cannot overshoot.
-    k = (k0 + np.hypot(k0, 2 * ky)) / 2
+    k = np.asarray((k0 + np.sqrt(k0**2 + 4 * ky**2)) / 2)
+    if (feels_bottom := k * water_depth < DEEP_KH).any():
+        k[feels_bottom] = _in_finite_depth(k[feels_bottom], ky[feels_bottom], k0, water_depth)
+    return _waves(k[()], ky, k0, water_depth)
+
+
+def _in_finite_depth(k: Floats, ky: Floats, k0: float, water_depth: float) -> Floats:
+    """Solves k² − k0 k tanh kh = ky², from above."""
     for _ in range(200):
-        waves = _waves(k, ky, k0, water_depth)
-        step = (k**2 - waves.longitudinal_wavenumber**2 - ky**2) / (2 * k * waves.energy_lag)
+        kh = k * water_depth
+        tanh = np.tanh(kh)
+        step = (k * (k - k0 * tanh) - ky**2) / (2 * k - k0 * (tanh + kh * (1 - tanh**2)))
         k = k - step
-        if np.all(step < 1e-10 * k):
+        if (step < 1e-10 * k).all():
             break
-    return _waves(k, ky, k0, water_depth)
+    return k
 
 
 def steady_waves_at_angles(angle: ArrayLike, speed: float, water_depth: float) -> SteadyWaves:

@@ -6,17 +6,23 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from demihull.hull_grid import HullGrid
 from demihull_solver.kernel.compiling import announcing_compilation
-from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway, wave_resistance
-from demihull_solver.waves.spectrum import wave_spectra
+from demihull_solver.methods.free_running.method import FreeRunningMethod
+from demihull_solver.methods.problem import Hull, PlacedHull, Problem
+from demihull_solver.wash.synthesis import Axis
+from demihull_solver.wash.wake import Wake
+from demihull_solver.waves.resistance import Waterway
 
 
 def warm_up() -> None:
+    """The default method and a wake call every kernel."""
     x, z = np.linspace(-1, 1, 5), np.array([-0.1, 0.0])
-    hulls = [PlacedSheet(SourceSheet(x, z, np.outer(1 - x**2, [0.0, 0.1]), np.zeros(5)))]
-    speeds = np.array([2.0])
-    resistance = wave_resistance(hulls, speeds, Waterway(), 1000.0)
-    wave_spectra(hulls, speeds, resistance.together, Waterway(), 1000.0)
+    beam = np.outer(1 - x**2, [0.0, 0.1])
+    hull = Hull("", HullGrid(x, z, beam, beam), length=2.0, beam=0.1, draught=0.1, volume=0.00625, wetted_area=0.25)
+    method = FreeRunningMethod(Problem((PlacedHull(hull),), np.array([2.0])))
+    method.solve()
+    Wake(method.sources(2.0), 2.0, Waterway(), hull.length).elevation(Axis(-4.0, 1.0, 1), np.ones(1))
 
 
 @contextmanager

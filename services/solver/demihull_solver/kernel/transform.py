@@ -10,13 +10,19 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.hydro.dispersion import DEEP_KH
-from demihull_solver.kernel.compiling import inlined, kernel, subroutine
+from demihull_solver.kernel.compiling import inlined, kernel
 from demihull_solver.kernel.elementary import cos_sin, decay
 from demihull_solver.kernel.lanes import WIDTH, Lanes, if_less, load, splat, store
 
 TERMS = 5
 _CHEBYSHEV_POINTS = -np.cos((np.arange(TERMS) + 0.5) * np.pi / TERMS)
-_VALUES_TO_POWERS = np.ascontiguousarray(np.linalg.inv(np.vander(_CHEBYSHEV_POINTS)))
+# [point, power], with a power in each lane.
+_VALUES_TO_POWERS = np.zeros((TERMS, WIDTH))
+_VALUES_TO_POWERS[:, :TERMS] = np.linalg.inv(np.vander(_CHEBYSHEV_POINTS)).T
+# Layers are left out where a wave has fallen by exp(−this).
+_UNFELT = 100.0
+# Stations that are summed side by side, and the doubles that a layer's weights take.
+_GROUP, _WEIGHTS = 4, 4 * WIDTH
 
 # Columns of `Tables.frames`.
 AFT_END, SPACING, PANELS, CLOSURE_SPREAD, CLOSURE_AHEAD = range(5)
@@ -38,36 +44,17 @@ class Tables(NamedTuple):
     frames: Floats
     """[shape, column]: the first station, the spacing, the panels of two spacings, the closure's spread and place."""
     fine: Floats
-    """[shape, octave, row, power]. Rows: the stern, the bow, then each panel's rise and bend."""
+    """[shape, octave, row, power]. Rows: the stern, the bow, then each panel's rise and bend. Each is WIDTH long."""
     coarse: Floats
     """The same from every second station and waterline, for the error estimate."""
 
 
+def scratch_size(octaves: Octaves, stations: int, waterlines: int) -> int:
+    return (stations + 2) * (octaves.count * TERMS + WIDTH) + _WEIGHTS * waterlines + 2 * WIDTH * _GROUP
+
+
 @kernel
 def tabulate(
-    octaves: Octaves,
-    depth: float,
-    z: Floats,
-    beam: Floats,
-    waterline: Floats,
-    stern_closure: float,
-    stern_source: tuple[float, float],
-    blur: Floats,
-    fine: Floats,
-    coarse: Floats,
-    scratch: Floats,
-) -> None:
-    """Fills one shape's tables. `scratch` has the size `scratch_size` gives."""
-    for stride, table in ((1, fine), (2, coarse)):
-        _tabulate_every(stride, octaves, depth, z, beam, waterline, stern_closure, stern_source, blur, table, scratch)
-
-
-def scratch_size(octaves: Octaves, stations: int, waterlines: int) -> int:
-    return (stations + 2) * (octaves.count * TERMS + WIDTH) + 3 * WIDTH * waterlines
-
-
-@subroutine
-def _tabulate_every(
     stride: int,
     octaves: Octaves,
     depth: float,
@@ -80,10 +67,13 @@ def _tabulate_every(
     table: Floats,
     scratch: Floats,
 ) -> None:
-    stations = (len(waterline) - 1) // stride + 1
+    """Fills one shape's table from every `stride`-th station and waterline. See `scratch_size`."""
+    bow = len(waterline) - 1
+    stations = bow // stride + 1
     used = octaves.count * TERMS
     pitch = used + WIDTH
-    wavenumbers, integrals, weights = scratch[:pitch], scratch[pitch:], scratch[(stations + 2) * pitch :]
+    sums, weights = scratch[: 2 * WIDTH * _GROUP], scratch[2 * WIDTH * _GROUP :]
+    wavenumbers, integrals = weights[_WEIGHTS * len(z) :], weights[_WEIGHTS * len(z) + pitch :]
     for index in range(pitch):
         octave, point = divmod(index, TERMS)
         upper = octaves.first_edge * 2.0**octave
@@ -95,34 +85,41 @@ def _tabulate_every(
         felt_depth = depth if wavenumbers[start] * depth < 2 * DEEP_KH else math.inf
         _weigh_layers(stride, k, z, weights)
         echo = decay(k * (2 * felt_depth))[0] if felt_depth < math.inf else splat(0.0)
-        k_tanh_kh, flattened = k * (1.0 - echo) / (1.0 + echo), k + octaves.flattening
+        k_tanh_kh, flattened = k * (1.0 - echo) / (1.0 + echo), (k + octaves.flattening) / (1.0 + echo)
+        first = last = 0
         for station in range(stations):
-            row = station * stride
-            integral = _down_station(stride, k, felt_depth, z, beam[row], waterline[row], weights)
+            row, place = station * stride, station % _GROUP
+            if place == 0:
+                group = row, min(row + stride, bow), min(row + 2 * stride, bow), min(row + 3 * stride, bow)
+                lowest = min(waterline[group[0]], waterline[group[1]], waterline[group[2]], waterline[group[3]])
+                first = _last_under(stride, z, lowest - _UNFELT / wavenumbers[start], first)
+                last = _last_under(stride, z, lowest, last)
+                _sum_group(stride, felt_depth, beam, group, first, last, weights, sums)
+            begun = load(sums, WIDTH * place), load(sums, WIDTH * (_GROUP + place))
+            integral = _down_station(stride, k, felt_depth, z, beam[row], waterline[row], weights, last, begun)
             store(integrals, station * pitch + start, integral * flattened / (k_tanh_kh * blur[row] + 1.0))
         source = _at_depth(k, felt_depth, stern_source[1]) * stern_source[0]
         store(integrals, stations * pitch + start, source * flattened / (k_tanh_kh * blur[0] + 1.0))
 
     for octave in range(octaves.count):
-        rows = table[octave]
-        for power in range(TERMS):
-            aft = _coefficient(integrals, octave * TERMS, power)
-            rows[0, power] = stern_closure * aft + _coefficient(integrals, stations * pitch + octave * TERMS, power)
-            for station in range(2, stations, 2):
-                middle = _coefficient(integrals, (station - 1) * pitch + octave * TERMS, power)
-                fore = _coefficient(integrals, station * pitch + octave * TERMS, power)
-                rows[station, power] = fore - aft
-                rows[station + 1, power] = 2 * (fore - 2 * middle + aft)
-                aft = fore
-            rows[1, power] = -aft
+        rows, at = table[octave], octave * TERMS
+        aft = _quartic(integrals, at)
+        store(rows, 0, stern_closure * aft + _quartic(integrals, stations * pitch + at))
+        for station in range(2, stations, 2):
+            middle, fore = _quartic(integrals, (station - 1) * pitch + at), _quartic(integrals, station * pitch + at)
+            store(rows, WIDTH * station, fore - aft)
+            store(rows, WIDTH * (station + 1), 2.0 * (fore - 2.0 * middle + aft))
+            aft = fore
+        store(rows, WIDTH, 0.0 - aft)
 
 
 @inlined
-def _coefficient(values: Floats, start: int, power: int) -> float:
-    coefficient = 0.0
+def _quartic(values: Floats, start: int) -> Lanes:
+    """The coefficients of the one through an octave's values."""
+    coefficients = splat(0.0)
     for point in range(TERMS):
-        coefficient += _VALUES_TO_POWERS[power, point] * values[start + point]
-    return coefficient
+        coefficients += load(_VALUES_TO_POWERS, WIDTH * point) * values[start + point]
+    return coefficients
 
 
 @inlined
@@ -135,52 +132,97 @@ def _layer(k: Lanes, thickness: float) -> tuple[Lanes, Lanes, Lanes]:
 
 @inlined
 def _weigh_layers(stride: int, k: Lanes, z: Floats, weights: Floats) -> None:
+    """At each waterline: the weights of the layer above it, and how far a wave has decayed from the keel up to it."""
+    reach = splat(1.0)
     for lower in range(0, len(z) - 1, stride):
         across, near, far = _layer(k, z[min(lower + stride, len(z) - 1)] - z[lower])
-        store(weights, 3 * WIDTH * lower, across)
-        store(weights, 3 * WIDTH * lower + WIDTH, near)
-        store(weights, 3 * WIDTH * lower + 2 * WIDTH, far)
+        for index, weight in enumerate((reach, across, near, far)):
+            store(weights, _WEIGHTS * lower + WIDTH * index, weight)
+        # Subnormal numbers are slow.
+        reach = if_less(reach * across, 1e-100, 0.0, reach * across)
+    store(weights, _WEIGHTS * (len(z) - 1), reach)
+
+
+@inlined
+def _add_layer(
+    sums: tuple[Lanes, Lanes], depth: float, weights: Floats, lower: int, below: float, above: float
+) -> tuple[Lanes, Lanes]:
+    """To the direct and the reflected wave's integrals."""
+    at, (direct, reflected) = _WEIGHTS * lower, sums
+    across, near, far = load(weights, at + WIDTH), load(weights, at + 2 * WIDTH), load(weights, at + 3 * WIDTH)
+    direct = direct * across + (near * above + far * below)
+    if depth < math.inf:
+        reflected += load(weights, at) * (near * below + far * above)
+    return direct, reflected
+
+
+@inlined
+def _sum_group(
+    stride: int, depth: float, beam: Floats, rows: tuple[int, ...], first: int, last: int, weights: Floats, out: Floats
+) -> None:
+    """The layers between two waterlines, for four stations at once, so that no sum waits for its own last step."""
+    a = b = c = d = splat(0.0), splat(0.0)
+    for lower in range(first, last, stride):
+        # An unsigned index is not tested for counting from the end.
+        i, j = np.uint64(lower), np.uint64(min(lower + stride, last))
+        a = _add_layer(a, depth, weights, lower, beam[rows[0], i], beam[rows[0], j])
+        b = _add_layer(b, depth, weights, lower, beam[rows[1], i], beam[rows[1], j])
+        c = _add_layer(c, depth, weights, lower, beam[rows[2], i], beam[rows[2], j])
+        d = _add_layer(d, depth, weights, lower, beam[rows[3], i], beam[rows[3], j])
+    for place, (direct, reflected) in enumerate((a, b, c, d)):
+        store(out, WIDTH * place, direct)
+        store(out, WIDTH * (_GROUP + place), reflected)
+
+
+@inlined
+def _last_under(stride: int, z: Floats, waterline: float, guess: int) -> int:
+    """The top of the last whole layer under water, or 0."""
+    lower = guess
+    while lower > 0 and z[lower] > waterline:
+        lower = (lower - 1) // stride * stride
+    while lower < len(z) - 1 and z[min(lower + stride, len(z) - 1)] <= waterline:
+        lower = min(lower + stride, len(z) - 1)
+    return lower
 
 
 @inlined
 def _down_station(
-    stride: int, k: Lanes, depth: float, z: Floats, beam: Floats, waterline: float, weights: Floats
+    stride: int,
+    k: Lanes,
+    depth: float,
+    z: Floats,
+    beam: Floats,
+    waterline: float,
+    weights: Floats,
+    lower: int,
+    sums: tuple[Lanes, Lanes],
 ) -> Lanes:
-    """∫ b cosh k(z+h) / cosh kh dz, as a wave decaying from the surface plus its reflection in the bottom."""
-    direct, reflected, reach = splat(0.0), splat(0.0), splat(1.0)
-    top = len(z) - 1
-    lower, height = 0, z[0]
-    while height < waterline:
-        upper = min(lower + stride, top)
-        below, above = beam[lower], beam[upper]
-        if lower < top and z[upper] <= waterline:
-            at = 3 * WIDTH * lower
-            across, near, far = load(weights, at), load(weights, at + WIDTH), load(weights, at + 2 * WIDTH)
-            height = z[upper]
-        else:
-            # The surface cuts this layer. Past the top of the grid the sides are vertical.
-            if lower < top:
-                above = below + (above - below) * (waterline - height) / (z[upper] - height)
-            across, near, far = _layer(k, waterline - height)
-            height = waterline
-        direct = direct * across + (near * above + far * below)
-        if depth < math.inf:
-            reflected += reach * (near * below + far * above)
-            reach *= across
-        lower = upper
+    """∫ b 2 cosh k(z+h) exp(−kh) dz, as a wave decaying from the surface plus its reflection in the bottom.
+
+    `sums` has the two as far up as the waterline `lower`.
+    """
+    upper = min(lower + stride, len(z) - 1)
+    while lower < upper and z[upper] <= waterline:
+        sums = _add_layer(sums, depth, weights, lower, beam[lower], beam[upper])
+        lower, upper = upper, min(upper + stride, len(z) - 1)
+    # The surface cuts one more layer. Past the top of the grid the sides are vertical.
+    below = above = beam[lower]
+    thickness = max(waterline - z[lower], 0.0)
+    if lower < upper:
+        above += (beam[upper] - below) * thickness / (z[upper] - z[lower])
+    across, near, far = _layer(k, thickness)
+    direct = sums[0] * across + (near * above + far * below)
     if depth == math.inf:
         return direct
-    from_lowest = decay(k * max(0.0, 2 * depth - (waterline - z[0])))[0]
-    return (direct + reflected * from_lowest) / (1.0 + decay(k * (2 * depth))[0])
+    reflected = sums[1] + load(weights, _WEIGHTS * lower) * (near * below + far * above)
+    return direct + reflected * decay(k * max(0.0, 2 * depth - (waterline - z[0])))[0]
 
 
 @inlined
 def _at_depth(k: Lanes, depth: float, below_surface: float) -> Lanes:
-    """cosh k(z+h) / cosh kh"""
+    """2 cosh k(z+h) exp(−kh)"""
     direct = decay(k * below_surface)[0]
-    if depth == math.inf:
-        return direct
-    return (direct + decay(k * max(0.0, 2 * depth - below_surface))[0]) / (1.0 + decay(k * (2 * depth))[0])
+    return direct if depth == math.inf else direct + decay(k * max(0.0, 2 * depth - below_surface))[0]
 
 
 @inlined
@@ -251,9 +293,16 @@ def amplitude(tables: Tables, shape: int, octave: int, k: Lanes, kx: Lanes) -> t
 
 @kernel
 def amplitudes(tables: Tables, shape: int, k: Floats, kx: Floats, out: Floats) -> None:
-    """H of any waves, one at a time, into out[wave, 0 or 1, lane]."""
-    for wave in range(len(k)):
-        octave = min(max(math.frexp(k[wave] / tables.octaves.first_edge)[1], 0), tables.octaves.count - 1)
-        real, imaginary, _, _ = amplitude(tables, shape, octave, splat(k[wave]), splat(kx[wave]))
-        store(out, 2 * WIDTH * wave, real)
-        store(out, 2 * WIDTH * wave + WIDTH, imaginary)
+    """H of any waves, into out[real or imaginary, wave]. All three have WIDTH spare places at their ends."""
+    start, count = 0, len(k) - WIDTH
+    while start < count:
+        octave = min(max(math.frexp(k[start] / tables.octaves.first_edge)[1], 0), tables.octaves.count - 1)
+        real, imaginary, _, _ = amplitude(tables, shape, octave, load(k, start), load(kx, start))
+        store(out, start, real)
+        store(out, len(k) + start, imaginary)
+        # The lanes count as far as the first wave of another octave.
+        edge, end = math.ldexp(tables.octaves.first_edge, octave), start + WIDTH
+        low, high = edge / 2 if octave else 0.0, edge if octave < tables.octaves.count - 1 else math.inf
+        start += 1
+        while start < end and low <= k[start] < high:
+            start += 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.hydro.dispersion import SteadyWaves, base_wavenumber, group_speed_ratio, steady_waves
+from demihull_solver.waves.phases import cos_sin
 from demihull_solver.waves.resistance import HullAmplitudes
 
 _SAMPLES_AN_OCTAVE = 16
@@ -96,7 +97,9 @@ def gauss_points(edges: Floats) -> tuple[Floats, Floats]:
 
 def fade(ratio: Floats) -> Floats:
     """1 up to a ratio of 1 and 0 from 2 on. A sharp end to the sum would ring across the whole field."""
-    return np.asarray((1 + np.cos(np.pi * np.sin(np.pi / 2 * np.clip(ratio - 1, 0, 1)) ** 2)) / 2)
+    out, fading = (ratio <= 1).astype(np.float64), (ratio > 1) & (ratio < 2)
+    out[fading] = (1 + cos_sin(np.pi * cos_sin(np.pi / 2 * (ratio[fading] - 1))[1] ** 2)[0]) / 2
+    return out
 
 
 def _spread(waves: SteadyWaves, depth: float) -> Floats:

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from demihull.arrays import Complexes, Floats
+from demihull_solver.kernel.lanes import WIDTH
+from demihull_solver.kernel.wave_sums import SHARPNESS, SPREAD, spread
+from demihull_solver.waves.phases import cos_sin, phasors
 
-# Good to one part in a million of the amplitudes.
-_SPREAD = 7
-_SHARPNESS = 2.3 * _SPREAD
 _LEAST_GRID = 16
 
 
@@ -46,32 +46,34 @@ class WaveSum:
     def __init__(self, x: Axis, rows: int) -> None:
         self._x = x
         self._size = _fast_size(max(2 * x.count, _LEAST_GRID))
-        self._grid = np.zeros((self._size, 2 * rows))
+        self._grid = np.zeros((2 * rows, self._size + WIDTH))
 
     def add(self, kx: Floats, amplitudes: Complexes, shapes: Floats | Complexes) -> None:
         """Adds the waves whose c is `amplitudes[wave] × shapes[wave, row]`."""
-        # Imported here to keep it off the path of a prediction.
-        from scipy.sparse import csc_array
-
-        x, size = self._x, self._size
-        place = kx * (x.step / (2 * np.pi)) % 1.0 * size
-        cells = np.rint(place).astype(np.int32)[:, None] + np.arange(-(_SPREAD // 2), _SPREAD // 2 + 1, dtype=np.int32)
-        starts = np.arange(len(kx) + 1, dtype=np.int32) * _SPREAD
-        weights, rows = _kernel(cells - place[:, None]).ravel(), (cells % size).astype(np.int32).ravel()
-        spread = csc_array((weights, rows, starts), (size, len(kx)))
-        centred = amplitudes * np.exp(-1j * kx * (x.first + x.count // 2 * x.step))
-        self._grid += spread @ np.multiply(centred[:, None], shapes, order="C").view(np.float64)
+        x, turns = self._x, kx * (self._x.step / (2 * np.pi))
+        centred = amplitudes * phasors(kx * -(x.first + x.count // 2 * x.step))
+        values = np.multiply(centred[:, None], shapes, order="C").view(np.float64)
+        spread((turns - np.floor(turns)) * self._size, values, self._grid)
 
     def total(self) -> Floats:
         """[row, x]"""
-        offsets = np.arange(self._x.count) - self._x.count // 2
-        cells = np.arange(1.0, _SPREAD // 2 + 1)
-        response = 1 + 2 * _kernel(cells) @ np.cos(np.outer(cells, offsets * (2 * np.pi / self._size)))
-        return np.asarray(np.fft.fft(self._grid.view(np.complex128).T).real[:, offsets] / response)
-
-
-def _kernel(cells: Floats) -> Floats:
-    return np.asarray(np.exp(_SHARPNESS * (np.sqrt(np.maximum(1 - (cells * (2 / _SPREAD)) ** 2, 0.0)) - 1)))
+        size, count, reach = self._size, self._x.count, SPREAD // 2
+        # The grid begins `reach` cells below wavenumber 0, and wraps round.
+        grid = self._grid[:, reach : size + reach + 1].copy()
+        grid[:, size - reach : size] += self._grid[:, :reach]
+        grid[:, : WIDTH - reach] += self._grid[:, size + reach :]
+        grid[:, size] = grid[:, 0]
+        # Only the real part is wanted, so each wavenumber is folded onto its opposite.
+        own, opposite = grid[:, : size // 2 + 1], grid[:, : (size - 1) // 2 : -1]
+        folded = np.empty((len(grid) // 2, size // 2 + 1), dtype=np.complex128)
+        folded.real, folded.imag = opposite[::2] + own[::2], opposite[1::2] - own[1::2]
+        summed = np.fft.irfft(folded, size, norm="forward")
+        cells = np.arange(1.0, reach + 1)
+        weights = np.exp(SHARPNESS * (np.sqrt(1 - (cells * (2 / SPREAD)) ** 2) - 1))
+        angles = np.outer(cells * (2 * np.pi / size), np.arange(count // 2 + 1.0))
+        response = 2 + 4 * weights @ cos_sin(angles)[0]
+        before, after = count // 2, count - count // 2
+        return np.hstack([summed[:, size - before :] / response[before:0:-1], summed[:, :after] / response[:after]])
 
 
 def _fast_size(least: int) -> int:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from demihull.hydro.constants import GRAVITY
 from demihull.hydro.dispersion import SteadyWaves, is_supercritical, steady_waves
 from demihull_solver.wash.fan import POINTS_A_PANEL, Fan, fade, gauss_points
 from demihull_solver.wash.synthesis import Axis, WaveSum
+from demihull_solver.waves.phases import cos_sin, phasors
 from demihull_solver.waves.resistance import HullAmplitudes, PlacedSheet, Waterway
 
 CLEARANCE = 0.5
@@ -88,13 +90,14 @@ class Wake:
     ) -> Floats:
         """[y, x], in metres, and NaN ahead of `front`. Waves under twice `shortest_wave` [m] long are faded out."""
         out = np.zeros((len(y), x.count))
-        for part in self._parts(x, y, shortest_wave):
-            total = WaveSum(x, len(part.rows))
-            for waves, amplitudes, shapes in part.batches():
+        # Parts that follow one another over the same rows, as the hulls' do along a cut, share one transform.
+        for rows, parts in groupby(self._parts(x, y, shortest_wave), lambda part: part.rows.tolist()):
+            total = WaveSum(x, len(rows))
+            for waves, amplitudes, shapes in chain.from_iterable(part.batches() for part in parts):
                 checkpoint()
                 kept = fade(waves.wavenumber * (shortest_wave / np.pi)) if shortest_wave else 1.0
-                total.add(waves.longitudinal_wavenumber, amplitudes * kept / waves.energy_lag, shapes)
-            out[part.rows] += total.total()
+                total.add(waves.longitudinal_wavenumber, amplitudes * (kept / waves.energy_lag), shapes)
+            out[rows] += total.total()
         if not np.isfinite(out).all():
             raise ArithmeticError("the elevation is not finite")
         out[x.values > np.array([self.front(each) for each in y])[:, None]] = np.nan
@@ -137,7 +140,7 @@ class Wake:
                 waves = steady_waves(ky, self.speed, depth)
                 summed = np.sum(self._amplitudes(waves) * np.cos(np.outer(self._y + width / 2, ky)), axis=0)
                 weights = np.where(ky == 0, -1.0, -2.0) / width * fade(ky / last)
-                yield waves, summed * weights, np.cos(np.outer(ky, y + width / 2))
+                yield waves, summed * weights, cos_sin(np.outer(ky, y + width / 2))[0]
 
         return _Part(rows, count, batches)
 
@@ -151,7 +154,7 @@ class Wake:
                 weights *= (fade(ky / last) - (fade(ky / first) if first else 0.0)) / -np.pi
                 waves, phases = steady_waves(ky, self.speed, self.waterway.depth), np.outer(ky, abeam)
                 # Of a cosine's two halves, the outgoing one is the wash. The other is its mirror image, ahead.
-                shapes = np.exp(-1j * phases) / 2 if abeam[0] >= self._clear_abeam else np.cos(phases)
+                shapes = phasors(-phases) / 2 if abeam[0] >= self._clear_abeam else cos_sin(phases)[0]
                 yield waves, self._amplitudes.of_hull(hull, waves) * weights, shapes
 
         return _Part(rows, self.fan.panel_count(*extent) * POINTS_A_PANEL, batches)

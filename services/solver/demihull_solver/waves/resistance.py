@@ -12,8 +12,10 @@ from demihull.hydro.constants import GRAVITY
 from demihull.hydro.dispersion import DEEP_KH, SteadyWaves, base_wavenumber
 from demihull_solver.caching import cached_in_scope
 from demihull_solver.kernel import energy, sweep, transform
+from demihull_solver.kernel.complexes import aligned
 from demihull_solver.kernel.lanes import WIDTH
 from demihull_solver.threads import share_out
+from demihull_solver.waves.phases import phasors
 
 _SPEEDS_A_PIECE = 128
 
@@ -120,18 +122,18 @@ class HullAmplitudes:
         """[hull, wave]"""
         kx = waves.longitudinal_wavenumber
         of_sheet = {sheet: self._of_sheet(sheet, waves) for sheet in self._sheets}
-        return np.array([of_sheet[hull.sheet] * np.exp(1j * kx * (hull.x + hull.sheet.x[0])) for hull in self._hulls])
+        return np.array([of_sheet[hull.sheet] * phasors(kx * (hull.x + hull.sheet.x[0])) for hull in self._hulls])
 
     def of_hull(self, index: int, waves: SteadyWaves) -> Complexes:
         hull = self._hulls[index]
-        shift = np.exp(1j * waves.longitudinal_wavenumber * (hull.x + hull.sheet.x[0]))
-        return np.asarray(self._of_sheet(hull.sheet, waves) * shift)
+        return self._of_sheet(hull.sheet, waves) * phasors(waves.longitudinal_wavenumber * (hull.x + hull.sheet.x[0]))
 
     def _of_sheet(self, sheet: SourceSheet, waves: SteadyWaves) -> Complexes:
-        kx = waves.longitudinal_wavenumber
-        out = np.empty((len(kx), 2, WIDTH))
-        transform.amplitudes(self._tables, self._sheets.index(sheet), waves.wavenumber, kx, out)
-        return out[:, 0, 0] + 1j * out[:, 1, 0]
+        k, kx = (np.concatenate([each, np.ones(WIDTH)]) for each in (waves.wavenumber, waves.longitudinal_wavenumber))
+        parts, out = np.empty((2, len(k))), np.empty(len(k) - WIDTH, dtype=np.complex128)
+        transform.amplitudes(self._tables, self._sheets.index(sheet), k, kx, parts)
+        out.real, out.imag = parts[:, :-WIDTH]
+        return out
 
 
 def _felt_depth(depth: float, top_speed: float) -> float:
@@ -166,15 +168,16 @@ def _tabulate(sheets: list[SourceSheet], draughts: list[float], depth: float) ->
     tables = transform.Tables(
         octaves,
         np.array(frames, dtype=np.float64),
-        np.empty((len(sheets), count, most + 1, transform.TERMS)),
-        np.empty((len(sheets), count, most // 2 + 2, transform.TERMS)),
+        np.empty((len(sheets), count, most + 1, WIDTH)),
+        np.empty((len(sheets), count, most // 2 + 2, WIDTH)),
     )
     for sheet, fine, coarse in zip(sheets, tables.fine, tables.coarse, strict=True):
         z, beam, waterline = (_plain(array) for array in (sheet.z, sheet.beam, sheet.waterline))
-        scratch = np.empty(transform.scratch_size(octaves, *beam.shape))
-        closure, blur = float(sheet.stern_closure), np.zeros_like(waterline) + sheet.blur
+        scratch = aligned(transform.scratch_size(octaves, *beam.shape))
+        closure, blur = float(sheet.stern_closure), np.zeros(len(waterline)) + sheet.blur
         source = float(sheet.stern_source[0]), float(sheet.stern_source[1])
-        transform.tabulate(octaves, depth, z, beam, waterline, closure, source, blur, fine, coarse, scratch)
+        for stride, table in ((1, fine), (2, coarse)):
+            transform.tabulate(stride, octaves, depth, z, beam, waterline, closure, source, blur, table, scratch)
     return tables
 
 
