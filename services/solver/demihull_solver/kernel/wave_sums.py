@@ -26,7 +26,7 @@ def cosines_and_sines(angles: Floats, cosines: Floats, sines: Floats) -> None:
 
 @kernel
 def spread(places: Floats, values: Floats, grid: Floats) -> None:
-    """Adds values[wave, row] to grid[row] about each place + SPREAD // 2, weighted by the exponential of a semicircle."""
+    """Adds values[wave, row] to grid[row] about each place + SPREAD // 2, times the exponential of a semicircle."""
     rows, pitch = grid.shape
     cells = load(_CELLS, 0)
     for wave in range(len(places)):

@@ -69,7 +69,7 @@ class _Outline:
     """What no attitude changes."""
 
     keel: Floats
-    """Its height [m] at each station. Infinite off the hull, as where the grid only carries the transom's section on."""
+    """Its height [m] at each station. Infinite off the hull, as where the grid carries the transom's section on."""
     areas_at_rest: Floats
     wall_lengths: Floats
     """Of the vertical side that stands on the top of the hull between each two stations [m]."""

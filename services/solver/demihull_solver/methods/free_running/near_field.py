@@ -143,7 +143,9 @@ class NearField:
         else:
             rising = without_gravity(max(0.0, 2 * (self._depth - n * self._thickness)))[::-1]
             by_difference, by_sum = by_difference - rising[:n], by_sum + rising[1:]
-            waves = [series(weights / (1 + echo), times * (2 * self._depth - n * self._thickness)) for times in range(3)]
+            waves = [
+                series(weights / (1 + echo), times * (2 * self._depth - n * self._thickness)) for times in range(3)
+            ]
         return _Tables(ratio, split(stiffness), waves, np.vstack([by_difference, by_sum]))
 
     def _fallen(self, k: Complexes, distance: float) -> Complexes:

@@ -11,7 +11,6 @@ from demihull.arrays import Floats
 from demihull_solver.kernel import sections
 from demihull_solver.methods.problem import Hull
 
-
 _AT_SURFACE = np.zeros(1)
 
 
