@@ -183,23 +183,26 @@ def _check_sizes(archive: zipfile.ZipFile, path: Path) -> None:
 
 
 def _unpack(path: Path, folder: Path) -> Contents:
-    with (
-        suppress(zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError),
-        zipfile.ZipFile(path) as archive,
-    ):
-        _check_sizes(archive, path)
-        with archive.open(_MANIFEST) as file:
-            manifest = json.loads(file.read(_LARGEST_MANIFEST_BYTES))
-        if (version := manifest["format_version"]) != FORMAT_VERSION:
-            raise InvalidInputError(f"{path}: the backup has format {version}, not {FORMAT_VERSION}. Upgrade demihull.")
-        members = [each for each in archive.infolist() if each.filename != _MANIFEST and not each.is_dir()]
-        for member in members:
-            Path(archive.extract(member, folder)).chmod(member.external_attr >> 16 & 0o644 | 0o600)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _check_sizes(archive, path)
+            with archive.open(_MANIFEST) as file:
+                manifest = json.loads(file.read(_LARGEST_MANIFEST_BYTES))
+            if (version := manifest["format_version"]) != FORMAT_VERSION:
+                problem = f"the backup has format {version}, not {FORMAT_VERSION}"
+                raise InvalidInputError(f"{path}: {problem}. Upgrade demihull.")
+            members = [each for each in archive.infolist() if each.filename != _MANIFEST and not each.is_dir()]
+            for member in members:
+                Path(archive.extract(member, folder)).chmod(member.external_attr >> 16 & 0o644 | 0o600)
         (folder / whereabouts.FILE_NAME).unlink(missing_ok=True)
         counts = databases.counts_in(folder) | {"files": len(members)}
         # The first release wrote no counts.
         if all(counts.get(what, count) == count for what, count in dict(manifest.get("counts", {})).items()):
             return Contents(str(manifest["created"]), counts)
+    except InvalidInputError:  # It is a ValueError too.
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError):
+        pass
     raise InvalidInputError(
         f"{path}: this is not a backup of demihull, or it is damaged or cut off. Nothing was restored.",
         reason="BACKUP_INVALID",

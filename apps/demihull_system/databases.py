@@ -78,7 +78,7 @@ def copy_files(files: Sequence[Path], folder: Path) -> None:
 
 def counts_in(folder: Path) -> dict[str, int]:
     """What the SQLite databases in `folder` hold, of this release or an earlier one."""
-    counts, offices = {}, set()
+    counts, offices = {}, set[str]()
     for what, (tables, amount, condition) in _COUNTED.items():
         found = (_read(folder, table, f"office, {amount}", f"{condition} GROUP BY office") for table in tables.split())
         by_office = dict(next((rows for rows in found if rows is not None), []))

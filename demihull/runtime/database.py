@@ -14,7 +14,7 @@ from sqlalchemy.engine import ExceptionContext
 from demihull.runtime.errors import FailedPreconditionError, ResourceExhaustedError
 from demihull.runtime.postgres import cause_of, postgres_engine
 from demihull.runtime.settings import Settings
-from demihull.runtime.space import has_no_room, keep_reserve, release_reserve
+from demihull.runtime.space import has_no_room, has_reserve, keep_reserve, release_reserve
 from demihull.runtime.whereabouts import located, record_database
 
 _BUSY_TIMEOUT_S = 30
@@ -54,6 +54,8 @@ def open_database(settings: Settings, schema: Schema) -> sa.Engine:
     file = settings.database_file(schema.service)
     try:
         engine = _up_to_date(_sqlite_engine(file), schema)
+        if not has_reserve(file):
+            keep_reserve(file)
     except ResourceExhaustedError:
         # Even to read it takes some room, and it must be open before anything can be deleted.
         if not release_reserve(file):

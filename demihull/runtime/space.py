@@ -71,10 +71,14 @@ def keep_reserve(file: Path) -> None:
             reserve.truncate(wanted)
 
 
+def has_reserve(file: Path) -> bool:
+    return _size(_reserve_of(file)) > 0
+
+
 def release_reserve(file: Path) -> bool:
     """Returns whether there was any."""
     with suppress(OSError):
-        if _size(_reserve_of(file)):
+        if has_reserve(file):
             os.truncate(_reserve_of(file), 0)
             return True
     return False
@@ -96,7 +100,7 @@ def _shrink(file: Path) -> None:
                 with _unless_full(file):
                     pragma(f"wal_checkpoint({mode})")
 
-        if not pragma("freelist_count") and _size(_reserve_of(file)):
+        if not pragma("freelist_count") and has_reserve(file):
             return
         database.execute("PRAGMA secure_delete=FAST")
         if pragma("auto_vacuum") == _INCREMENTAL:

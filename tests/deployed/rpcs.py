@@ -13,8 +13,13 @@ LIST = "the answer holds only the caller's own things"
 HELD = "the rig is the operator's, and serves the office that holds it"
 NOTHING = "it names nothing that an office stores"
 
-# A result that is handed back is only read, and the others name something else.
-NAME_NO_HULL_OR_JOB = {f"demihull.v1.{name}" for name in ("Prediction", "Variable")}
+NAME_NO_HULL_OR_JOB = {
+    "demihull.v1.Prediction.placements",  # A result that is handed back is only read.
+    "demihull.v1.CompareMethodsRequest.prediction_settings",  # Its placements are ignored.
+    "demihull.v1.Variable.name",
+    "demihull.v1.GetRigRequest.name",
+    "demihull.v1.RouteLeg.name",
+}
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,9 @@ def test_to_another_offices_admin_an_offices_things_do_not_exist(rpcs, token, th
 
 def places_for_names(message, path=(), within=()):
     """The path of each field in a request that, by its name, may name a hull or a job."""
-    for field in message.fields if message.full_name not in (*within, *NAME_NO_HULL_OR_JOB) else ():
+    for field in message.fields:
+        if message.full_name in within or field.full_name in NAME_NO_HULL_OR_JOB:
+            continue
         if field.message_type:
             yield from places_for_names(field.message_type, (*path, field.name), (*within, message.full_name))
         elif field.type == field.TYPE_STRING and re.fullmatch(
