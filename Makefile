@@ -5,13 +5,19 @@ TOOLS_READY := build/tools/.ready
 # Without npm, the test of the Node client is skipped.
 NODE_READY := $(if $(shell command -v npm),examples/node/node_modules/.package-lock.json)
 
-.PHONY: demo test rehearse lint benchmark stubs pins setup
+.PHONY: demo test fuzz rehearse lint benchmark stubs pins setup
 
 demo: $(READY)
 	$(BIN)/python examples/demo.py
 
 test: $(READY) $(NODE_READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
+
+# Names of targets in tests/fuzzing/targets.py, and libFuzzer's options.
+FUZZ ?= -max_total_time=600
+fuzz: $(READY)
+	rm -rf build/fuzzing/work-*
+	$(BIN)/python -m tests.fuzzing $(FUZZ)
 
 # Puts the files of deploy/ to work. It needs root, to run processes as their users.
 rehearse: $(READY) $(TOOLS_READY)

@@ -84,10 +84,12 @@ _OTHER_SCALES = {
 }
 _POWER = r"10 ?(?:\^|\*\*) ?[({]?[-+−]?[2-6][)}]?|10⁻?[²³⁴⁵⁶]|1(?:\.0)?e[-+]?0?[2-6]|(?<=[(\[x*×])10[-−][2-6]"
 _TIMES = r"(?:[*×·∙⋅/]|(?<![a-z])x|(?<=c[a-z])x|(?<=cwp)x)"
-_SCALED = re.compile(rf"(?:{_TIMES} ?)?(?<![\d.])(?:{_POWER})(?!\d)|{_TIMES} ?1[,. ]?0{{2,6}}(?![\w.])|‰", re.I)
+_SCALED = re.compile(
+    rf"(?:{_TIMES} ?|(?<![a-z\d.]))(?:{_POWER})(?!\d)|{_TIMES} ?1[,. ]?0{{2,6}}(?![\w.])|‰", re.IGNORECASE
+)
 # Beside a coefficient's name, a bare number is a factor too.
 _BARE = re.compile(
-    r"(?<![\d.])1,?0{2,6}(?!\d)|(?<![a-z\d])e-?[2-6]\b|(?<=\bct)e-?[2-6]\b|(?<![\d.])10[-−]?[2-6]\b", re.I
+    rf"(?<![\d.])(?:{_POWER}|1,?0{{2,6}}|10[-−]?[2-6])(?!\d)|(?:(?<![a-z\d])|(?<=\bct))e-?[2-6]\b", re.IGNORECASE
 )
 _COEFFICIENT = re.compile(r"c_?(t|r|f|w|v|wp)_?[ms]?|.*coefficient.*")
 

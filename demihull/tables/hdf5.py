@@ -32,7 +32,7 @@ class Hdf5File:
         # This also runs at exit. If HDF5 itself had to close the file then, it would crash the process.
         weakref.finalize(self, self.root.close)
         self.allowance = Allowance.of_values(data, name)
-        self._structure = Allowance(name, min(self.allowance.left, 1e7), "arrays and attributes")
+        self._structure = Allowance(name, min(self.allowance.left, 5e6), "arrays and attributes")
         self._seen: set[object] = set()
 
     def members(self, group: Any) -> Iterator[tuple[str, Any]]:

@@ -1,11 +1,13 @@
 """The channels of one of National Instruments' TDMS files, within limits."""
 
 import io
+import logging
 import re
 from typing import Any
 
 import numpy as np
 from nptdms import TdmsFile
+from nptdms.log import log_manager
 from nptdms.reader import TdmsReader
 from nptdms.scaling import get_scaling
 
@@ -16,6 +18,9 @@ from demihull.tables.swelling import Allowance
 
 _MOST_OBJECTS, _MOST_SCALES = 10_000, 8
 _SCALE = re.compile(r"NI_Scale\[(\d+)\]_Scale_Type")
+
+# It would print a damaged file's bytes.
+log_manager.set_level(logging.ERROR)
 
 
 class _Counter(TdmsReader):  # type: ignore[misc]

@@ -60,6 +60,7 @@ LOGS = {
     "a clock each": log("Time,Speed,Time,Drag", T, V, T + 1.6, np.roll(F, -40)),
     "rate above": log("Sampling frequency (Hz),25\nSample,Speed,Drag", np.arange(450), V, F),
     "speed above": log("Carriage speed: 7.2 km/h\nTime,Drag", T, F),
+    "symbols under words": log("Operator,Ann\nt,V,F", T, V, F),
     "footer": log("time,speed,drag", T, V, F, foot="END OF RUN\nMean,1.2,3\n"),
     "utf-16": log("Time\tSpeed\tDrag", T, V, F, separator="\t").encode("utf-16"),
 }
@@ -156,6 +157,7 @@ def too_long(root):
         (log("Time,Speed,Force 1,Force 2", T, V, F, F), "AMBIGUOUS_COLUMN", "'Force 1', 'Force 2'"),
         (log("Time,Speed,Drag", T, V, F, foot="18,0,OVER\n19,0,0\n"), "NOT_A_NUMBER", "row 452, column 3"),
         (log("Time,Speed,Drag", T, V, F, decimal=","), "BAD_TABLE", "decimal commas"),
+        (log("Time,Speed,Drag", [f"{t} s" for t in T], V, F), "NOT_A_NUMBER", "row 2, column 1"),
         ("Time,Speed,Drag\n", "EMPTY_FILE", "no rows"),
         (hdf5(by_kind)[:3000], "FILE_DAMAGED", "HDF5"),
         (hdf5(too_long), "LIMIT_EXCEEDED", "5,000,000 samples"),

@@ -13,7 +13,7 @@ from tests.analysis.test_loggers import Choice, columns_of
 RUNS = ("0.8,0.45", "1.2,1.05", "1.6,2.10", "2.0,3.40")
 DEGREES = {
     22: "T (°C)|T [degC]|T_degC|T °C|T/°C|Tw (℃)|T_water|Water (deg C)|Temp.|Wassertemperatur [°C]|θ (°C)|T (oC)",
-    71.6: "T (°F)|temp_degF|Temperature (F)|Water temp F|T [deg F]|Temperature (Fahrenheit)|TempF",
+    71.6: "T (°F)|T （°F）|temp_degF|Temperature (F)|Water temp F|T [deg F]|Temperature (Fahrenheit)|TempF",
     295.15: "T (K)|T/K|temperature_K|Water temperature [kelvin]",
 }
 

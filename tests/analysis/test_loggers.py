@@ -86,6 +86,7 @@ def test_catmans_rounded_times_are_made_even_again():
 MATLAB = {
     "vectors": {"time": T, "speed": V, "drag": F, "note": "Model 5", "run": 12.0},
     "a rate and units": {"Fs": 25.0, "speed": V, "drag": KGF, "drag_unit": "kgf"},
+    "dates": {"time": 739_000 + T / 86400, "speed": V, "drag": F},
     "a step": {"dt": 0.04, "speed": V, "drag_lbf": LBF},
     "a struct": {"run": {"t": T * 1e3, "U": V, "Fx": KGF, "units": {"t": "ms", "Fx": "kgf"}}},
     "a struct each": {"time": T, "speed": {"values": V}, "drag": {"data": LBF, "unit": "lbf"}},
@@ -177,8 +178,9 @@ def test_a_fill_value_is_a_gap(attributes, options):
 
 
 def test_an_attribute_that_may_be_a_scale_is_told_of():
-    (columns := columns_of(packed({"gain": 0.01}, F * 100))).signal("resistance")
-    assert "gain, which is not applied" in columns.findings.warnings[0].message
+    for content in (packed({"gain": 0.01}, F * 100), mat({"time": T, "drag": {"data": F * 100, "gain": 0.01}})):
+        (columns := columns_of(content)).signal("resistance")
+        assert '"gain", which is not applied' in columns.findings.warnings[0].message
 
 
 @pytest.mark.parametrize("unit", ["NEWTONS", "POUNDS", "KILOGRAM_FORCE"])

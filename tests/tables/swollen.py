@@ -34,7 +34,7 @@ SHEET, STYLES, BOOK = "xl/worksheets/sheet1.xml", "xl/styles.xml", "xl/workbook.
 
 
 @cache
-def _parts():
+def parts():
     book = Workbook()
     for row in (["x", "y"], [1, 2]):
         book.active.append(row)
@@ -49,12 +49,12 @@ def _parts():
 
 def xlsx(*changes, method=zipfile.ZIP_DEFLATED):
     """Each change names a part, a place in it, and what to put before that."""
-    parts = dict(_parts())
+    changed = dict(parts())
     for name, place, more in changes:
-        assert place in parts[name]
-        parts[name] = parts[name].replace(place, more + place, 1)
+        assert place in changed[name]
+        changed[name] = changed[name].replace(place, more + place, 1)
     with zipfile.ZipFile(file := io.BytesIO(), "w", method) as archive:
-        for name, content in parts.items():
+        for name, content in changed.items():
             archive.writestr(name, content)
     return file.getvalue()
 
@@ -114,7 +114,7 @@ def _endless_chunk(root):
 
 def _many_groups(root):
     group = root.create_group("a")
-    for number in range(25_000):
+    for number in range(11_000):
         group[str(number)] = h5py.SoftLink("/a")
 
 
@@ -163,7 +163,7 @@ def _record(path):
 
 
 def _restore(path):
-    restore(path, Settings(data_dir=path.with_name("data")))
+    restore(path, Settings(home=str(path.with_name("data"))))
 
 
 def _backup():

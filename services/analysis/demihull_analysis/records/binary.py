@@ -7,12 +7,15 @@ from typing import Any
 
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
+from demihull.wording import named, quoted
 from demihull_analysis.limits import MAX_CHANNELS
-from demihull_analysis.records.recording import Channel
+from demihull_analysis.records.recording import Channel, number_in
 from demihull_analysis.records.units import split_heading
 
 UNIT_KEYS = ("unit", "units", "unit_string", "ni_unitdescription")
 NAMES_KEYS = ("columns", "channels", "names", "column_names", "channel_names", "labels", "headers", "header")
+_FACTORS = ("scale", "gain", "slope", "factor", "scaling_factor", "calibration_factor", "scalefactor", "sensitivity")
+_OFFSETS = ("offset", "intercept")
 # A wider one is a picture or a grid.
 _WIDEST_UNNAMED = 100
 
@@ -52,6 +55,14 @@ def columns_of(
             heading = names[index] if len(names) == width else f"{name} {index + 1}"
             unit = units[index] if len(units) == width else units[0] if len(units) == 1 else ""
             yield heading, unit, count, (slice(None), index) if by_column else index
+
+
+def doubt_of(attributes: Mapping[str, object], *more: str) -> str:
+    """Of a channel that seems to have a scale, when no convention says whether that is already in its values."""
+    for key in (*_FACTORS, *_OFFSETS, *more):
+        if number_in(attributes, key) not in (None, int(key not in (*_OFFSETS, "add_offset"))):
+            return f"comes with {quoted(key)}, which is not applied. If it should be, give a factor as {named('unit')}."
+    return ""
 
 
 def first_of(mapping: Mapping[str, Any], keys: Iterable[str]) -> Any:

@@ -39,7 +39,8 @@ def clock_seconds(cells: Sequence[str]) -> Floats:
 
 def unit_of_stamps(first: float, step: float, findings: Findings) -> float:
     """Seconds in one unit of a time that names none. Dates betray their unit by their size."""
-    if 30_000 < first < 80_000 and step < 2e-5:
+    # Excel's days, and MATLAB's.
+    if (30_000 < first < 80_000 or 720_000 < first < 770_000) and step < 2e-5:
         return _DAY
     if dated := next((unit for unit in (1.0, 1e-3, 1e-6, 1e-9) if 1e9 < first * unit < 4e9), None):
         return dated

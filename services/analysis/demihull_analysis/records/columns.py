@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -176,6 +176,9 @@ class Columns:
         if step := self._step(channel):
             self._check_size(channel)
             return (number_in(channel.attributes, "start_s") or 0.0) - self._origin + step * np.arange(channel.count)
+        for each in self.recording.channels:
+            if each.attributes.get("is_text") and fitness(replace(each, attributes={}), "time") > 1:
+                each.read()  # It names the first cell that is no number.
         raise self.findings.refusal(
             "MISSING_COLUMN",
             f"no column is known to be the time (there are {self.listed(self.recording.channels)}). Give "

@@ -8,14 +8,17 @@ import numpy as np
 
 from demihull.tables.binary import as_text, damaged
 from demihull.tables.hdf5 import Array, Hdf5File
-from demihull.wording import named
-from demihull_analysis.records.binary import NAMES_KEYS, UNIT_KEYS, channel_of, columns_of, first_of, within_limit
+from demihull_analysis.records.binary import (
+    NAMES_KEYS,
+    UNIT_KEYS,
+    channel_of,
+    columns_of,
+    doubt_of,
+    first_of,
+    within_limit,
+)
 from demihull_analysis.records.preamble import with_known_keys
-from demihull_analysis.records.recording import TIMING_KEYS, Channel, Recording, number_in
-
-# No convention says whether these are already in the values.
-_LIKE_SCALES = {"scale": 1, "gain": 1, "slope": 1, "factor": 1, "scaling_factor": 1, "calibration_factor": 1}
-_LIKE_SCALES |= {"scalefactor": 1, "multiplier": 1, "sensitivity": 1, "offset": 0, "intercept": 0}
+from demihull_analysis.records.recording import TIMING_KEYS, Channel, Recording
 
 
 def read_hdf5(data: bytes, file_name: str) -> Recording:
@@ -43,7 +46,7 @@ def _channels(file: Hdf5File, group: Any, timing: Mapping[str, object], facts: d
             attributes = {**timing, **item.attributes}
             for number, (heading, unit, count, key) in enumerate(_columns(item, name)):
                 read = partial(item.values, key, number)
-                yield channel_of(heading, unit, count, read, group.name, attributes, _doubt(item.attributes))
+                yield channel_of(heading, unit, count, read, group.name, attributes, doubt_of(item.attributes))
 
 
 def _columns(array: Array, name: str) -> Iterator[tuple[str, str, int, object]]:
@@ -55,14 +58,6 @@ def _columns(array: Array, name: str) -> Iterator[tuple[str, str, int, object]]:
             yield field, units[index] if len(units) == len(dtype.names) else "", count, field
     elif dtype.kind in "fiu":
         yield from columns_of(name, shape, names, units)
-
-
-def _doubt(attributes: Mapping[str, object]) -> str:
-    keys = [key for key, neutral in _LIKE_SCALES.items() if number_in(attributes, key) not in (None, neutral)]
-    if not keys:
-        return ""
-    cure = f"If the values still need it, name it scale_factor or add_offset, or give a factor with {named('unit')}."
-    return f"has the attribute {keys[0]}, which is not applied. {cure}"
 
 
 def _texts(value: Any) -> list[str]:

@@ -113,6 +113,8 @@ def _header(rows: list[Row]) -> tuple[Row, Row, int]:
         return none, none, first
     at = next(index for index in wide if rows[index].cells == rows[wide[-1]].cells)
     is_under_names = at - 1 in wordy and words[at - 1] >= min(width, 2)
+    # Symbols such as t, V and F are units too.
+    is_under_names &= recognised_count(_headed(rows[at - 1])) > 0 or recognised_count(_headed(rows[at])) < 2
     if is_under_names and _is_units(rows[at]) and not _is_units(rows[at - 1]):
         return rows[at - 1], rows[at], at + 1
     if not recognised_count(_headed(rows[at])) and (named := _named_block(rows, at, width)):

@@ -28,6 +28,7 @@ _NOT_ENDINGS = {"f", "k", "of", "oc"}
 _RAW_UNITS = {"v", "volt", "volts", "mv", "mv_v", "ma", "counts", "bits"}
 _ALSO_WORDS = {"in", "min", "second", "bar", "g", "of"}
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")
 _QUALIFIER = re.compile(
     r"port|stbd|starboard|fore|fwd|aft|bow|stern|left|right|inner|outer|raw|filtered|measured|mean|total|[xyz]|.*\d.*|"
 )
@@ -51,7 +52,7 @@ def is_unit(text: str) -> bool:
 def split_heading(heading: str, unit: str = "") -> tuple[tuple[str, ...], str]:
     """The words of a heading's name, and its unit. A `unit` that the file states apart counts for more."""
     unit = units.scale_in(unit) or unit.strip("()[]{} -")
-    heading, scale = units.split_scale(heading)
+    heading, scale = units.split_scale(heading.translate(_FULL_WIDTH))
     if scale:
         return split_heading(heading)[0], scale
     for match in reversed(list(_BRACKETS.finditer(heading))):
@@ -72,8 +73,8 @@ def split_heading(heading: str, unit: str = "") -> tuple[tuple[str, ...], str]:
 
 def unit_among(words: tuple[str, ...], quantity: str) -> str:
     """A unit in the middle of a name, as in "drag kgf filtered"; or the name itself, as in "millis"."""
-    # After a number it is a gauge's range or place, as in "load cell 5kg".
-    words = tuple(word for before, word in pairwise(("", *words)) if not before.isdigit())
+    # After a number it is a gauge's range or place, as in "load cell 5kg". "Type K" is a thermocouple.
+    words = tuple(word for before, word in pairwise(("", *words)) if not before.isdigit() and before != "type")
     pairs = map("_".join, pairwise(words))
     return next((each for each in (*pairs, *words) if each not in _ALSO_WORDS and factor_of(each, quantity)), "")
 

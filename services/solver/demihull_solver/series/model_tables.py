@@ -6,7 +6,7 @@ import numpy as np
 
 from demihull.arrays import Floats, Integers
 from demihull.hydro.constants import GRAVITY
-from demihull.hydro.water import water_properties
+from demihull.hydro.water import STANDARD_TEMPERATURE, water_properties
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Column, Table, read_table
 from demihull.tables.sheet import shown
@@ -29,6 +29,7 @@ _TEMPERATURE = (
     "temp",
     "temp_c",
 )
+_SEPARATION = ("separation_ratio", "s_l", "s_over_l")
 _EXPECTED = ("model", "length", "wetted_area_m2", "form_factor", *_FROUDE, *_SPEED, *_COEFFICIENT, *_FORCE)
 
 
@@ -46,7 +47,7 @@ class _Runs:
 def read_demihull_test(content: bytes, file_name: str) -> DemihullTest:
     table = _table(content, file_name)
     one_model: list[object] = [None] * len(table.rows)
-    if (column := table.find("separation_ratio")) and table.numbers(column, blank=MONOHULL).any():
+    if (column := table.find(*_SEPARATION)) and table.numbers(column, blank=MONOHULL).any():
         raise _refusal(table, "it has runs of a catamaran. Keep only those of one hull alone.")
     runs = _runs(table, one_model, hull_counts=1)
     froude, total = averaged(runs.froude, runs.total)
@@ -66,7 +67,7 @@ def with_more_models(series: Series, content: bytes, file_name: str) -> Series:
     if len(set(names)) > MOST_MODELS:
         raise _refusal(table, f"it has {len(set(names))} models, and the limit is {MOST_MODELS}. Leave some out.")
     groups: list[object] = list(names)
-    separations = bounded(table, table.column("separation_ratio"), 0, 10, blank=MONOHULL)
+    separations = bounded(table, table.column(*_SEPARATION), 0, 10, blank=MONOHULL)
     slenderness = carried(table, table.column("slenderness"), groups, 1, 50)
     ratios = carried(table, table.column("beam_draught_ratio"), groups, 0.1, 100)
     factors = carried(table, table.column("form_factor"), list(zip(names, separations, strict=True)), 1.001, 3)
@@ -113,10 +114,19 @@ def _runs(table: Table, models: list[object], hull_counts: Integers | int) -> _R
     length = carried(table, table.column("length_m", "length"), models, 0.1, 1000, quantity="length")
     area = carried(table, table.column("wetted_area_m2"), models, 1e-3, 1e6)
     density, viscosity = np.full_like(length, 1000.0), np.full_like(length, MODEL_VISCOSITY)
-    if column := _temperature_column(table):
-        temperatures = carried(table, column, models, 0, 40, quantity="temperature")
-        waters = [water_properties(degrees, 0.0) for degrees in temperatures]
+    by_temperature, by_salinity = _temperature_column(table), table.find("salinity_g_kg", "salinity")
+    if by_temperature or by_salinity:
+        temperatures, salinities = np.full_like(length, STANDARD_TEMPERATURE), np.zeros_like(length)
+        if by_temperature:
+            temperatures = carried(table, by_temperature, models, 0, 40, quantity="temperature")
+        if by_salinity:
+            salinities = carried(table, by_salinity, models, 0, 42)
+        waters = [water_properties(*each) for each in zip(temperatures, salinities, strict=True)]
         density, viscosity = np.array([(water.density, water.kinematic_viscosity) for water in waters]).T
+    if column := table.find("density", "water_density", "rho", "ρ"):
+        density = carried(table, column, models, 900, 1100, quantity="density")
+    if column := table.find("viscosity_m2_s", "viscosity", "kinematic_viscosity", "nu", "ν"):
+        viscosity = carried(table, column, models, 5e-7, 2e-6)
     unit_speed = np.sqrt(GRAVITY * length)
     speed_column = table.column(*_FROUDE, *_SPEED)
     if table.find(*_FROUDE):

@@ -11,7 +11,15 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
-from demihull_analysis.records.binary import NAMES_KEYS, UNIT_KEYS, channel_of, columns_of, first_of, within_limit
+from demihull_analysis.records.binary import (
+    NAMES_KEYS,
+    UNIT_KEYS,
+    channel_of,
+    columns_of,
+    doubt_of,
+    first_of,
+    within_limit,
+)
 from demihull_analysis.records.preamble import with_known_keys
 from demihull_analysis.records.recording import TIMING_KEYS, Channel, Recording
 
@@ -65,12 +73,13 @@ class _Search:
         timing = {**timing, **{key: value for key, value in with_known_keys(own).items() if key in TIMING_KEYS}}
         self.facts |= own
         arrays = [name for name, value in beside.items() if isinstance(value, Numbers) and name not in own]
+        doubt = doubt_of(own, "scale_factor", "add_offset")
         for name, value in fields.items():
             key = name.lower()
             if not isinstance(value, Numbers):
                 yield from self._in_other(name, value, path, timing)
             elif key in arrays:
-                names, units, group = _texts(first_of(beside, _NAME_KEYS)), _units_of(key, beside), path
+                names, units = _texts(first_of(beside, _NAME_KEYS)), _units_of(key, beside)
                 if catman := _CATMAN.fullmatch(key):
                     header = _fields(beside.get(f"{catman[1]}_header"))
                     name, units = "".join(_texts(header.get("signalname"))) or name, _texts(header.get("unit"))
@@ -85,7 +94,7 @@ class _Search:
                 names = re.split(r"\s*[,;\t]\s*", names[0]) if len(names) == 1 else names
                 units = re.split(r"\s*[,;\t]\s*", units[0]) if len(units) == 1 else units
                 for heading, unit, count, index in columns_of(name, value.shape, names, units):
-                    yield channel_of(heading, unit, count, partial(value.read, index), group, timing)
+                    yield channel_of(heading, unit, count, partial(value.read, index), path, timing, doubt)
 
     def _in_other(self, name: str, value: Variable, path: str, timing: Mapping[str, object]) -> Iterator[Channel]:
         if isinstance(value, Opaque):
