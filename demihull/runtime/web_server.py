@@ -1,5 +1,6 @@
 """Serves a WSGI application in the background, under the same rules as the gRPC services."""
 
+import re
 import socket
 import ssl
 import threading
@@ -34,7 +35,7 @@ class _LateHandshake(BuiltinSSLAdapter):
 
 
 class _Server(wsgi.Server):
-    """A connection gets one of the few serving threads only once its request's headers have come."""
+    """A connection gets one of the few serving threads only once its request has come, or a bufferful of it."""
 
     def __init__(self, address: tuple[str, int], application: WSGIApplication, threads: int) -> None:
         super().__init__(address, application, numthreads=threads, request_queue_size=socket.SOMAXCONN)
@@ -52,7 +53,7 @@ class _Server(wsgi.Server):
         threading.Thread(target=self._admit, args=(conn,), name="web-wait", daemon=True).start()
 
     def _admit(self, conn: Any) -> None:
-        has_asked = _await_headers(conn, self.timeout)
+        has_asked = _await_request(conn, self.timeout, self.max_request_body_size)
         with self._silent_lock, suppress(ValueError):
             self._silent.remove(conn)
         if has_asked and self.ready:
@@ -62,12 +63,21 @@ class _Server(wsgi.Server):
                 conn.close()
 
 
-def _await_headers(conn: Any, seconds: float) -> bool:
+def _is_whole(request: bytes, most_body_bytes: int) -> bool:
+    """Or at least all that will come, or is needed, before an answer."""
+    head, *body = re.split(rb"\n\r?\n", request, maxsplit=1)
+    length = re.search(rb"(?im)^content-length: *([0-9]{1,18})", head)
+    if not (body and length):
+        return bool(body)
+    return not len(body[0]) < int(length[1]) <= most_body_bytes or b"100-continue" in head.lower()
+
+
+def _await_request(conn: Any, seconds: float, most_body_bytes: int) -> bool:
     """Reads ahead, into the connection's buffer. The first read makes the TLS handshake."""
     deadline = time.monotonic() + seconds
     try:
         before, seen = b"", conn.rfile.peek(1)
-        while b"\n\r\n" not in seen and b"\n\n" not in seen and len(seen) < _MOST_HEADER_BYTES:
+        while len(seen) < _MOST_HEADER_BYTES and not _is_whole(seen, most_body_bytes):
             if seen == before or time.monotonic() > deadline:
                 return False
             before, seen = seen, conn.rfile.peek(_MOST_HEADER_BYTES)

@@ -23,7 +23,7 @@ groups:
       - alert: DemihullFailingCalls
         expr: >-
           sum by (component) (rate(demihull_grpc_calls_total{code=~"INTERNAL|UNKNOWN|UNAVAILABLE|DATA_LOSS"}[5m]))
-          / sum by (component) (rate(demihull_grpc_calls_total[5m])) > 0.05
+          / sum by (component) (rate(demihull_grpc_calls_total{service!="grpc.health.v1.Health"}[5m])) > 0.05
         for: 5m
         labels: { severity: critical }
         annotations:

@@ -124,7 +124,8 @@ def test_a_caller_that_pings_all_through_a_long_call_gets_its_answer():
     options = [("grpc.keepalive_time_ms", 50), ("grpc.http2.max_pings_without_data", 0), ("grpc.enable_http_proxy", 0)]
 
     def slowly():
-        threading.Event().wait(1)
+        # gRPC sends one ping a second at most, and a server with its defaults hangs up at about the fourth.
+        threading.Event().wait(7)
         return Operation(name="late")
 
     with served(slowly) as address, grpc.insecure_channel(address, options) as channel:

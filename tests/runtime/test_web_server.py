@@ -37,7 +37,14 @@ def fetch(port, trust):
 
 @pytest.mark.parametrize(
     ("count", "shakes_hands", "sent"),
-    [(1, False, b""), (150, False, b""), (3, False, b"\x16\x03"), (3, True, b""), (3, True, b"GET / HTTP/1.1\r\nHo")],
+    [
+        (1, False, b""),
+        (150, False, b""),
+        (3, False, b"\x16\x03"),
+        (3, True, b""),
+        (3, True, b"GET / HTTP/1.1\r\nHo"),
+        (3, True, b"POST / HTTP/1.1\r\nContent-Length: 9\r\n\r\nhalf"),
+    ],
 )
 def test_idle_connections_hold_nothing_up(served, count, shakes_hands, sent):
     port, trust = served
