@@ -18,6 +18,10 @@ settings.load_profile("seeded")
 # Before numpy loads, here and in every process that a test starts. BLAS's spare threads spin while they wait.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+_SHARING = (
+    ("tests/deployed",),
+    ("tests/system/test_batches.py", "tests/system/test_running.py", "tests/system/test_wash_work.py"),
+)
 # They go first, so that no worker is left alone with one at the end.
 _LONG = (
     "tests/deployed",
@@ -41,8 +45,10 @@ def pytest_xdist_auto_num_workers():
 def pytest_collection_modifyitems(config, items):
     """Keeps the tests that share a running system on one of xdist's workers."""
     for item in items:
-        shared_by = item.path.parent if item.path.parent.name == "deployed" else item.path
-        item.add_marker(pytest.mark.xdist_group(shared_by.relative_to(ROOT).as_posix()))
+        module = item.path.relative_to(ROOT).as_posix()
+        item.add_marker(
+            pytest.mark.xdist_group(next((each[0] for each in _SHARING if module.startswith(each)), module))
+        )
     if hasattr(config, "workerinput"):
         items.sort(key=lambda item: next((at for at, each in enumerate(_LONG) if item.nodeid.startswith(each)), 99))
     # What the imports made lives for good, and every full collection would search it.

@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -84,6 +85,11 @@ def _without_flag_types(command: Any) -> Any:
     return command
 
 
+@cache
+def _command_for(*first_argument: str) -> Any:
+    return _without_flag_types(typer.main.get_command(_app_for(first_argument)))
+
+
 def _print_any_letter() -> None:
     """A file or a pipe gets UTF-8 in any locale, and a terminal gets ? for a letter that it lacks."""
     if not isinstance(stream := sys.stdout, io.TextIOWrapper) or stream.encoding.lower() == "utf-8":
@@ -100,7 +106,7 @@ def main() -> None:
         log_as_json("cli")
     else:
         logging.getLogger().addHandler(logging.NullHandler())
-    command = _without_flag_types(typer.main.get_command(_app_for(sys.argv[1:])))
+    command = _command_for(*sys.argv[1:2])
     try:
         with telling():
             status = command(prog_name="demihull", standalone_mode=False)

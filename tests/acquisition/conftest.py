@@ -19,7 +19,7 @@ def bench_package(tmp_path_factory):
     sys.path.remove(str(folder))
 
 
-@pytest.fixture(scope="package", autouse=True)
+@pytest.fixture(scope="module", autouse=True)
 def _patience():
     """A busy computer is no silent device."""
     with pytest.MonkeyPatch.context() as patch:

@@ -2,14 +2,15 @@ import pytest
 
 from tests.browser import chromium, open_page
 from tests.closed_forms import WIGLEY
-from tests.running_system import RunningSystem
+from tests.disposable_system import DisposableSystem
 
 __all__ = ["chromium", "open_page"]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def system(tmp_path_factory):
-    with RunningSystem(tmp_path_factory.mktemp("system"), "--workers", "2", DEMIHULL_LEASE_SECONDS="3") as running:
+    """For the modules that tests/conftest.py keeps together."""
+    with DisposableSystem(tmp_path_factory.mktemp("system"), "--workers", "2", DEMIHULL_LEASE_SECONDS="3") as running:
         yield running
 
 

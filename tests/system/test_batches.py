@@ -29,7 +29,6 @@ from demihull_solver.rpc.hull_source import HullSource
 from tests import closed_forms
 from tests.browser import PHONE, resize, scrolls_sideways, traces
 from tests.closed_forms import CHECK_FROUDE, CHECK_VALUES, WIGLEY
-from tests.disposable_system import DisposableSystem
 from tests.running_system import eventually
 from tests.system.batching import case
 
@@ -37,12 +36,6 @@ LABEL = "=1+1 <b>é</b>"
 # In water this deep the hull would touch the bottom at the second speed, just under the critical one.
 BAR = 1.15 * WIGLEY.draught
 OVER_THE_BAR = [0.3, 1.07]
-
-
-@pytest.fixture(scope="module")
-def system(tmp_path_factory):
-    with DisposableSystem(tmp_path_factory.mktemp("system"), "--workers", "2", DEMIHULL_LEASE_SECONDS="2") as running:
-        yield running
 
 
 @pytest.fixture
@@ -118,7 +111,7 @@ def test_all_bad_rows_are_listed_together_and_nothing_is_queued(system, batch, w
     errors = batch("submit", write("bad.csv", "\n".join(["hull,separation,depth,temperature", *rows])), status=2).stderr
     lines = [line for line in errors.splitlines() if not line.startswith("note")]
     causes = ["row 3: `separation` is 'wide'", "rows 4, 8: absent.stl", "row 5: Hulls 1 and 2 overlap", "row 6: Hull 1"]
-    causes += ['row 7: "temperature" is 99', "row 9: `hull` is empty", "7 of the 8 cases are bad"]
+    causes += ["row 7: `temperature` is 99", "row 9: `hull` is empty", "7 of the 8 cases are bad"]
     assert [cause in line for cause, line in zip(causes, lines, strict=True)] == [True] * 7, errors
     assert len(list(system.client.batches.list())) == before
 
