@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from demihull.cases.conditions import CONDITIONS, Conditions, attitude_or_path
-from demihull.cases.hulls import IMPORT, Source, could_name_a_hull, is_file
+from demihull.cases.hulls import IMPORT, HeldHull, Source, could_name_a_hull, is_file
 from demihull.cases.inputs import among
 from demihull.cases.toml_tables import Keys, as_list_text, case_refusal, read_toml
 from demihull.runtime.errors import InvalidInputError
@@ -101,8 +101,8 @@ def files_named(value: object, holder: Path | None = None, depth: int = 2) -> It
     if isinstance(value, Mapping | list | tuple):
         for each in value.values() if isinstance(value, Mapping) else value:
             yield from files_named(each, holder, depth)
-    elif isinstance(value, CaseHull):
-        yield from files_named(value.source)
+    elif isinstance(value, CaseHull | HeldHull):
+        yield from files_named(value.source if isinstance(value, CaseHull) else value.files)
     elif isinstance(value, str | Path) and len(str(value)) < 4096 and "\0" not in str(value):
         yield (found := beside(holder, str(value)) if holder else str(value))
         if depth and is_case_file(found):
@@ -114,7 +114,7 @@ def checked_place(position: Mapping[str, float], place: str) -> dict[str, Any]:
     for key, value in position.items():
         if not math.isfinite(value):
             raise case_refusal(f"{place}: {quoted(key)} is {value}. Give a finite number.")
-    return {key: float(value) for key, value in position.items()}
+    return dict(position)
 
 
 def _hull(table: object, path: Path, place: str) -> CaseHull:

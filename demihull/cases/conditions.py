@@ -10,7 +10,7 @@ from typing import Annotated, Self, TypedDict
 from demihull.arrangement import moved_apart
 from demihull.cases.attitudes import read_attitudes
 from demihull.cases.forms import Count, Number, Numbers, Text, TextOrFile
-from demihull.cases.inputs import Input, Values, above_zero, among, fill, inputs_of, one_of, unbounded
+from demihull.cases.inputs import Input, Values, above_zero, among, fill, finite, inputs_of, one_of, unbounded
 from demihull.cases.naming import labelling
 from demihull.cases.speeds import parse_froude_numbers, parse_speeds
 from demihull.hydro.water import STANDARD_SALINITY
@@ -32,6 +32,10 @@ def _attitudes(value: str | Path, label: str) -> list[solver_pb2.MeasuredAttitud
     if isinstance(value, str) and value.strip().lower() not in _ATTITUDES:
         raise InvalidInputError(f"{label} is {value[:40]!r}. Give free or rest here, or name a table in a case file.")
     return read_attitudes(value) if isinstance(value, Path) else None
+
+
+def _apart(value: float, label: str) -> float:
+    return above_zero(finite(value, label), label)
 
 
 class SpeedInputs(TypedDict, total=False):
@@ -76,7 +80,7 @@ class RunningInputs(SpeedInputs, WaterInputs, total=False):
     """Those that hold for any method."""
 
     separation: Annotated[
-        Number, _craft("", "Make a catamaran, with this between centrelines.", unit="m", parse=above_zero)
+        Number, _craft("", "Make a catamaran, with this between centrelines.", unit="m", parse=_apart)
     ]
     stagger: Annotated[Number, _craft("", "How far the port hull lies ahead of the other.", unit="m")]
     depth: Annotated[Number, _water("water.depth_m", "Of the water. Default: deep.", parse=unbounded)]

@@ -21,7 +21,7 @@ class Form:
     """The type of the value in a file, a cell or an option."""
     types: str
     """What Python may give, for docstrings and refusals."""
-    convert: Callable[[Any], Any] = os.fspath
+    convert: Callable[[Any], Any] = lambda value: str.__str__(os.fspath(value))
     """Raises TypeError or ValueError."""
 
 
@@ -31,7 +31,7 @@ def _floats(value: Any) -> Any:
     return array.astype(float).ravel()
 
 
-def _number(value: Any) -> float:
+def as_number(value: Any) -> float:
     (number,) = _floats(float(value) if type(value) is int else value).tolist()
     return float(number)
 
@@ -43,13 +43,20 @@ def _switch(value: Any) -> bool:
 
 
 def _amount(value: Any) -> str:
-    return value if isinstance(value, str) else repr(_number(value)).removesuffix(".0")
+    return value if isinstance(value, str) else repr(as_number(value)).removesuffix(".0")
+
+
+def _each(value: Any) -> list[Any]:
+    """Of one value, or of a flat collection. A table or a dict would give only its keys."""
+    if isinstance(value, bytes | Mapping) or getattr(value, "ndim", 0) > 1:
+        raise TypeError
+    if not (items := list(value) if np.iterable(value) and not isinstance(value, str) else [value]):
+        raise InvalidInputError("Give at least one value.")
+    return items
 
 
 def _items(value: Any) -> list[str]:
-    if not (items := list(value) if np.iterable(value) and not isinstance(value, str) else [value]):
-        raise InvalidInputError("Give at least one value.")
-    return list(map(_amount, items))
+    return list(map(_amount, _each(value)))
 
 
 def _listed(value: Any) -> str:
@@ -64,7 +71,7 @@ def _range(value: Any) -> str:
     if isinstance(value, str | tuple) or len(points := _floats(value)) == 1:
         return _span(value)
     step = (points[-1] - points[0]) / (len(points) - 1)
-    if not np.allclose(np.diff(points), step, rtol=1e-6, atol=0):
+    if not np.allclose(np.diff(points), step, rtol=1e-3, atol=0):
         raise InvalidInputError("Give evenly spaced points, or a tuple of first, last and step.")
     return _span((points[0], points[-1], step))
 
@@ -74,16 +81,21 @@ def _pairs(value: Any) -> list[str]:
     return _items(texts) if len(texts) else []
 
 
-def _name(value: Any) -> str:
-    """Of a file, or of a stored result."""
-    return str(os.fspath(value if isinstance(value, str | os.PathLike) else getattr(value, "name", value)))
-
-
 def _names(value: Any) -> str | list[str]:
-    return [_name(each) for each in value] if np.iterable(value) and not isinstance(value, str) else _name(value)
+    """Of files, or of what results have stored."""
+    if isinstance(value, str | os.PathLike):
+        return str(os.fspath(value))
+    if np.iterable(value):
+        return [_name(each) for each in _each(value)]
+    return _names(getattr(value, "name", b""))
 
 
-Number = Annotated[float | None, Form(float, "float", _number)]
+def _name(value: Any) -> str:
+    (name,) = _each(_names(value))
+    return str(name)
+
+
+Number = Annotated[float | None, Form(float, "float", as_number)]
 Count = Annotated[int | None, Form(int, "int", operator.index)]
 Switch = Annotated[bool, Form(bool, "bool", _switch)]
 Text = Annotated[str | None, Form(str, "str")]

@@ -4,14 +4,14 @@ import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, TypedDict
 
 from demihull import units as unit_table
 from demihull.cases.forms import Number, Text
-from demihull.cases.inputs import Input, Values, above_zero, among, fill, inputs_of, within
+from demihull.cases.inputs import Input, Values, above_zero, among, fill, inputs_of, within, without_unit
 from demihull.client import Client
 from demihull.notices import notify
 from demihull.runtime.errors import InvalidInputError, NotFoundError
@@ -65,8 +65,12 @@ class HeldHull:
 
     loaded: ImportHullResponse
     make: Callable[[Session], ImportHullResponse]
+    density: float | None = None
+    """Of the water that it was given [kg/m³]."""
+    files: tuple[str, ...] = ()
+    """That it comes from."""
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return self.loaded.hulls[0].display_name or self.loaded.hulls[0].name
 
     def present_in(self, session: Session) -> ImportHullResponse:
@@ -93,12 +97,17 @@ def import_options(values: Values) -> ImportOptions:
 
 def load_hull(session: Session, source: Source, options: ImportOptions) -> HeldHull:
     """Tells the hull's notes."""
-    if isinstance(source, HeldHull) and {field.name for field, _ in options.ListFields()} <= {"density_kg_m3"}:
-        (held := source).present_in(session)
-    else:
+    if isinstance(source, str):
         # The working folder may have changed by the time that it is read again.
-        again = str(Path(source).absolute()) if isinstance(source, str) and is_file(source) else source
-        held = HeldHull(_load(source, options, session), partial(_load, again, options))
+        files = (str(Path(source).absolute()),) if is_file(source) else ()
+        again = partial(_load, next(iter(files), source), options)
+        held = HeldHull(_load(source, options, session), again, options.density_kg_m3 or None, files)
+    else:
+        source.present_in(session)
+        held = replace(source, density=options.density_kg_m3 or source.density)
+        if {field.name for field, _ in options.ListFields()} - {"density_kg_m3"}:
+            options.MergeFrom(ImportOptions(density_kg_m3=held.density))
+            held = replace(held, loaded=_load(source, options, session), make=partial(_load, source, options))
     for hull in held.loaded.hulls:
         notify("note", *notices_of(hull.notes))
     return held
@@ -134,8 +143,10 @@ def _load(source: Source, options: ImportOptions, session: Session) -> ImportHul
     client, temporary = session.client("geometry"), not session.keeps_hulls
     if isinstance(source, HeldHull):
         loaded = source.present_in(session)
-        if len(loaded.placements) > 1 or loaded.speeds_m_s or loaded.HasField("water"):
-            raise InvalidInputError(f"{source}: this is a whole craft. Give its draught or scale when you read it.")
+        if len(loaded.placements) > 1 or loaded.speeds_m_s or loaded.HasField("water") or options.HasField("waterline"):
+            what = "in the file's own z" if options.HasField("waterline") else "for the file, which holds a whole craft"
+            option = named(without_unit(options.WhichOneof("flotation") or "scale"))
+            raise InvalidInputError(f"{source}: {option} is {what}. Give it when you read the file, or give the file.")
         hull = loaded.hulls[0]
     elif is_file(source) and Path(source).suffix.lower() == ".toml":
         raise InvalidInputError(f"{source}: this is a case, and a hull is needed here. Give the hull's own file.")

@@ -104,7 +104,7 @@ def finite(value: float, label: str) -> float:
 
 
 def above_zero(value: float, label: str) -> float:
-    if not 0 < finite(value, label) < (2**31 if isinstance(value, int) else math.inf):
+    if not 0 < value < (2**31 if isinstance(value, int) else math.inf):
         raise InvalidInputError(f"{label} is {value:g}. Give a finite number above 0.")
     return value
 

@@ -49,19 +49,19 @@ class PoweringInputs(TypedDict, total=False):
     mechanical_efficiency: Annotated[
         Number, _engines("mechanical_efficiency", "Of gears and shafts. Default 0.94.", "η")
     ]
-    roughness: Annotated[Number, _trials("roughness_allowance", "Default 0.0003.", "ΔCF")]
+    roughness: Annotated[Number, _trials("roughness_allowance", "ΔC_F. Default 0.0003.", "ΔCF")]
     frontal_area: Annotated[Number, _trials("frontal_area_m2", "Above water. Default: 98.5, scaled.")]
-    air_drag_coefficient: Annotated[Number, _trials("air_drag_coefficient", "Default 0.65.")]
+    air_drag_coefficient: Annotated[Number, _trials("air_drag_coefficient", "On that area. Default 0.65.")]
     wind_speed: Annotated[Amount, _trials("wind_speed_m_s", "From ahead; also 15kn. Default 3.34.", parse=_wind)]
     air_density: Annotated[Number, _trials("air_density_kg_m3", "Default 1.226.")]
     appendage_area: Annotated[Number, _trials("appendage_area_m2", "Wetted, of all rudders and shafts. Default 0.")]
-    appendage_form_factor: Annotated[Number, _trials("appendage_form_factor", "Default 1.5.", "1+K")]
+    appendage_form_factor: Annotated[Number, _trials("appendage_form_factor", "1 + k. Default 1.5.", "1+K")]
     opening_area: Annotated[Number, _trials("opening_area_m2", "Of anodes and openings. Default: 0.158, scaled.")]
     opening_drag_coefficient: Annotated[Number, _trials("opening_drag_coefficient", "Default 0.15.")]
     sea_allowance: Annotated[Number, _trials("sea_allowance", "Added in waves. Default 0.02, for ripples.", "SHARE")]
     propulsor: Annotated[Text, _any("propulsor", "propeller (default) or waterjet.", "KIND", parse=_propulsor)]
     propulsor_count: Annotated[Count, _any("propulsor_count", "Default: one for each hull.", parse=within(1, 64))]
-    wake_fraction: Annotated[Number, _any("wake_fraction", "Default 0.05.", "W")]
+    wake_fraction: Annotated[Number, _any("wake_fraction", "Taylor's. Default 0.05.", "W")]
     thrust_deduction: Annotated[
         Number, _any("thrust_deduction", "Default: 0.1 at the hump, then 0.05; 0 for waterjets.", "T")
     ]
@@ -77,7 +77,7 @@ class PoweringInputs(TypedDict, total=False):
         Number, _screws("disc_efficiency_ratio", "η_0 over an ideal disc's. Default 0.8.", "SHARE")
     ]
     propeller_scale_factor: Annotated[Number, _screws("propeller_scale_factor", "η_0, ship over model. Default 1.04.")]
-    relative_rotative_efficiency: Annotated[Number, _screws("relative_rotative_efficiency", "Default 0.96.", "η")]
+    relative_rotative_efficiency: Annotated[Number, _screws("relative_rotative_efficiency", "η_R. Default 0.96.", "η")]
     nozzle_diameter: Annotated[Number, _jets("nozzle_diameter_m", "Default: 0.665, scaled.")]
     pump_efficiency: Annotated[Number, _jets("pump_efficiency", "Default 0.9.", "η")]
     inlet_loss: Annotated[Number, _jets("inlet_loss", "Of the inflow's energy. Default 0.25.", "SHARE")]

@@ -88,11 +88,16 @@ class RecordInputs(RunInputs, total=False):
     window: Annotated[
         forms.Span,
         of_file(
-            "reading.window", "The part to use: seconds from the first sample, or the file's x.", "FROM:TO", parse=span
+            "reading.window",
+            "The part to use: seconds from the first sample, or the file's x.",
+            "FROM:TO",
+            unit="s",
+            parse=span,
         ),
     ]
     zero_window: Annotated[
-        forms.Span, of_file("reading.zero_window", "The part at rest that gives the zero.", "FROM:TO", parse=span)
+        forms.Span,
+        of_file("reading.zero_window", "The part at rest that gives the zero.", "FROM:TO", unit="s", parse=span),
     ]
     zeroed: Annotated[Switch, of_file("reading.zeroed", "The zeros are subtracted already.")]
     rate: Annotated[Number, of_file("reading.rate_hz", "The sampling rate of a file with no times.")]

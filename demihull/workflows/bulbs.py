@@ -68,6 +68,8 @@ def _hulls_like(case: Case, sources: Any) -> list[str]:
     """The name of the hull in each source, once it is imported as the plain one was."""
     names = []
     for source in sources:
+        if isinstance(source, str) and not isinstance(case.hulls[0].source, str):
+            raise InvalidInputError(f"{source}: it might float otherwise than the plain Hull. Read it as a Hull too.")
         hulls = load_case(replace(case, hulls=(replace(case.hulls[0], source=source),))).hulls
         if len(hulls) > 1:
             raise InvalidInputError(

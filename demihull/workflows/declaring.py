@@ -49,6 +49,8 @@ def workflow(**texts: str) -> Callable[[Callable[_Parameters, _Returned]], Calla
             f"\n    {name} ({each.form.types}){f' [{each.unit}]' * bool(each.unit)}: {each.text}"
             for name, each in inputs.items()
         )
+        if not returns[0] and isinstance(kind := signature.return_annotation, type) and issubclass(kind, Result):
+            returns = [f"\n\nReturns:\n    {kind.__name__}: {str(kind.__doc__).splitlines()[0]}"]
         run.__doc__ = summary + f"\n\nArgs:{arguments}" * bool(inputs) + "".join(returns)
         vars(run).update(__signature__=signature, inputs=inputs, summary=summary)
         return run
@@ -92,7 +94,8 @@ def _converted(name: str, each: Input, value: object) -> object:
         return each.form.convert(value)
     except (TypeError, ValueError, OverflowError) as error:
         usual = f"Give it as {each.form.types}{f', in {each.unit}' * bool(each.unit)}."
-        message = f"{named(name)} is {reprlib.repr(value)}. {error if isinstance(error, DemihullError) else usual}"
+        shown = f"a {type(value).__name__}" if "\n" in repr(value) else reprlib.repr(value)
+        message = f"{named(name)} is {shown}. {error if isinstance(error, DemihullError) else usual}"
         raise InvalidInputError(message, reason="FIELD_INVALID", field=name) from None
 
 
@@ -109,10 +112,8 @@ def _run(function: Callable[..., object], inputs: dict[str, Input], values: dict
         result = function(**values)
     if isinstance(result, Result):
         result.notes, result._warnings = tuple(heard["note"]), tuple(heard["warning"])
-        result.errors, result._given = (
-            tuple(error.reworded(in_own_words(error.template, inputs)) for error in result.errors),
-            values,
-        )
+        result.errors = tuple(error.reworded(in_own_words(error.template, inputs)) for error in result.errors)
+        result._given = {name: value for name, value in values.items() if not callable(value)}
     elif not caller:
         notify("warning", *heard["warning"])
     return result

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from typing import Annotated, Any
 
 from demihull.cases.case_file import CaseHull, checked_place
-from demihull.cases.forms import Form, PathLike
+from demihull.cases.forms import Form, PathLike, as_number
 from demihull.cases.hulls import HeldHull, Source
 from demihull.cases.inputs import Input
 from demihull.hydro.water import water_properties
@@ -26,12 +26,10 @@ from demihull.workflows.result import Result
 class Hydrostatics(Result):
     """Such as `length_m`, `volume_m3` and `displacement_kg`. They are for one hull, and of several for the first."""
 
-    def __init__(
-        self, held: HeldHull, density: float | None = None, trimmed: geometry_pb2.FloatHullResponse | None = None
-    ) -> None:
+    def __init__(self, held: HeldHull, trimmed: geometry_pb2.FloatHullResponse | None = None) -> None:
         hulls = held.loaded.hulls
         super().__init__(", ".join(dict.fromkeys(map(tables.title_of, hulls))), held.loaded)
-        self._held, self._density = held, density or water_properties().density
+        self._held, self._density = held, held.density or water_properties().density
         as_stored = [
             geometry_pb2.FloatHullResponse(
                 hydrostatics=hull.hydrostatics,
@@ -65,12 +63,9 @@ class Hydrostatics(Result):
             hull |= {kind: " ".join(each["message"] for each in hull[kind]) for kind in ("warnings", "notes")}
         return sheet_of(hulls)
 
-    def _page(self) -> Page:
-        return hull_page(self._session.client("geometry"), self._held.present_in(self._session))
-
 
 class Hull(Hydrostatics):
-    """Any function that takes a hull's file takes one of these. It is stored only if you name it."""
+    """A hull with its hydrostatics, which functions take in place of a file. It is stored only if you name it."""
 
     def at(self, x: float = 0.0, y: float = 0.0, *, sinkage: float = 0.0, trim: float = 0.0) -> CaseHull:
         """The hull in its place in a craft, such as `[main, side.at(-5, 6), side.at(-5, -6)]`.
@@ -81,7 +76,11 @@ class Hull(Hydrostatics):
             sinkage (float) [m]: Its own, positive down.
             trim (float) [°]: Its own, positive bow up.
         """
-        return CaseHull(self._held, **checked_place({"x": x, "y": y, "sinkage": sinkage, "trim": trim}, self.title))
+        place = {"x": x, "y": y, "sinkage": sinkage, "trim": trim}
+        return CaseHull(self._held, **checked_place({key: as_number(each) for key, each in place.items()}, self.title))
+
+    def _page(self) -> Page:
+        return hull_page(self._session.client("geometry"), self._held.present_in(self._session))
 
 
 class StoredHulls(Result):
@@ -119,7 +118,9 @@ class BulbParameters(Result):
 
 
 def _source(value: Any) -> Source:
-    return value._held if isinstance(value, Hull) else str(os.fspath(value))
+    if isinstance(value, Hull):
+        return value._held
+    return str(os.fspath(value.name if isinstance(value, StoredHulls) else value))
 
 
 def _sources(value: Any) -> list[Source]:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from demihull.cases.case_file import files_named
 from demihull.cases.forms import File, Form, Names, Number, Text
 from demihull.cases.hulls import (
     HeldHull,
@@ -31,7 +32,6 @@ from demihull.v1 import geometry_pb2
 from demihull.wording import named
 from demihull.workflows.declaring import workflow
 from demihull.workflows.hull_results import BulbParameters, Hull, HullArgument, Hydrostatics, StoredHulls
-from demihull.workflows.result import Result
 
 ExportFormat = Literal["stl", "csv", "michlet"]
 Format = Annotated[Text, Input("Output", "", "stl, csv or michlet. Default: by the output's extension.")]
@@ -54,7 +54,7 @@ def read_hull(hull: HullArgument, **inputs: Unpack[HullInputs]) -> Hull:
     Returns:
         The hull, with its hydrostatics. Look at its `notes` for what was assumed.
     """
-    return Hull(loaded_hull(hull, inputs), inputs.get("density"))
+    return Hull(loaded_hull(hull, inputs))
 
 
 @workflow(**_OF_ARRAYS)
@@ -90,12 +90,12 @@ def info(
     if vcg is not None and lcg is None:
         cause = "only affects how the hull trims to its centre of gravity"
         raise InvalidInputError(f"{named('vcg')} {cause}. Give {named('lcg')} too.")
-    held, density, trimmed = loaded_hull(hull, inputs), inputs.get("density"), None
+    held, trimmed = loaded_hull(hull, inputs), None
     if lcg is not None:
         only, geometry = only_hull(hull, held), current_session().client("geometry").geometry
-        trimmed = geometry.float_hull(only.name, lcg=finite(lcg, named("lcg")), vcg=vcg, density=density)
+        trimmed = geometry.float_hull(only.name, lcg=finite(lcg, named("lcg")), vcg=vcg, density=held.density)
         trimmed.warnings.extend([warning for warning in only.warnings if warning not in trimmed.warnings])
-    return Hydrostatics(held, density, trimmed)
+    return Hydrostatics(held, trimmed)
 
 
 @workflow()
@@ -107,12 +107,12 @@ def show(
 ) -> Path:
     """Write a page with the hull's lines, area curve and a 3D view, and give its path."""
     page = Path(output or f"{Path(Path(str(hull)).name.removesuffix('.gz')).stem}-hull.html")
-    check_output(page, inputs=[str(hull)])
+    check_output(page, inputs=list(files_named(hull)))
     if output is None and page.exists() and not is_page(page):
         cause = "this file exists, and demihull did not write it"
         raise InvalidInputError(f"{page}: {cause}. Name the page with {named('output')}.")
-    read: Result = read_hull(hull, **inputs)
-    write_output(page, read._html())
+    read = Hull(loaded_hull(hull, inputs))
+    write_output(page, read._page().html(notices_of(each for one in read.message.hulls for each in one.warnings)))
     return page
 
 
@@ -128,7 +128,7 @@ def export(
 
     Lengths are in metres, and the waterline is at z = 0.
     """
-    check_output(path := Path(str(output)), inputs=[str(hull)])
+    check_output(path := Path(str(output)), inputs=list(files_named(hull)))
     file_format, one = export_format(path, format), one_of_the_hulls(hull, loaded_hull(hull, inputs))
     notify("warning", *notices_of(one.warnings))
     write_output(path, current_session().client("geometry").geometry.export_hull(one.name, file_format))
@@ -240,7 +240,7 @@ def _imported(method: str, arguments: tuple[Any, ...], session: Session) -> Any:
 
 
 def _from_arrays(make: Callable[[Session], geometry_pb2.ImportHullResponse], values: Values) -> Hull:
-    held = HeldHull(make(current_session()), make)
+    held = HeldHull(make(current_session()), make, values.get("density"))
     for hull in held.loaded.hulls:
         notify("note", *notices_of(hull.notes))
-    return Hull(held, values.get("density"))
+    return Hull(held)

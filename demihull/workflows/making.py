@@ -1,8 +1,10 @@
 """Makes hulls from parameters, and new hulls from old ones."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Required, TypedDict, Unpack
 
+from demihull.cases.case_file import files_named
 from demihull.cases.forms import File, Number, Switch, Text
 from demihull.cases.hulls import HeldHull, HullInputs, alone, check_alias
 from demihull.cases.inputs import Input, Values, among, inputs_of, refuse_any
@@ -139,7 +141,7 @@ def _made(method: str, fields: Values, values: Values, source: object = None) ->
     """Makes, names and writes it. With no `method`, it is its parent, which `source` names."""
     check_alias(values.get("name", ""))
     if output := values.get("output"):
-        check_output(output, inputs=[str(source)])
+        check_output(output, inputs=list(files_named(source)))
         file_format = export_format(output, values.get("format"))
     else:
         refuse_any(values, ["format"], f"is that of the file that {named('output')} writes. Give {named('output')} too")
@@ -153,7 +155,7 @@ def _made(method: str, fields: Values, values: Values, source: object = None) ->
     if output:
         write_output(output, session.client("geometry").geometry.export_hull(hull.name, file_format))
     notify("note", *notices_of(hull.notes))
-    return Hull(HeldHull(alone(hull), make), values.get("density"))
+    return Hull(replace(parent, loaded=alone(hull), make=make) if parent else HeldHull(alone(hull), make))
 
 
 def _make(method: str, fields: Values, parent: HeldHull | None, session: Session) -> ImportHullResponse:

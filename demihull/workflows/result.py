@@ -9,6 +9,7 @@ from demihull.arrays import Floats
 from demihull.cases.case_file import files_named
 from demihull.cases.forms import PathLike
 from demihull.cases.inputs import Values
+from demihull.cases.vocabulary import in_own_words
 from demihull.files import check_output, write_output
 from demihull.notices import Notice, announce
 from demihull.reports.documents import Document, Sheet, as_document
@@ -98,7 +99,7 @@ class Result:
         """Writes the command's report: one HTML file with plots, which works offline."""
         if not self._has_page():
             raise self.errors[0]
-        check_output(path := Path(path), inputs=list(files_named(self._given)))
+        check_output(path := Path(path), inputs=self._files())
         write_output(path, self._html())
         announce(f"Wrote {path}")
         return path
@@ -107,7 +108,10 @@ class Result:
         for view in () if name.startswith("_") else self._views():
             if name in dir(view):
                 return getattr(view, name)
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}", name=name, obj=self)
+        if not name.startswith("_") and name in (document := self.to_dict()):
+            return document[name]
+        causes = "".join(f". {error}" for error in vars(self).get("errors", ()))
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}{causes}", name=name, obj=self)
 
     def __dir__(self) -> Iterable[str]:
         return {*super().__dir__(), *(name for view in self._views() for name in dir(view))}
@@ -125,6 +129,10 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _session=current_session())
+
+    def _files(self) -> list[str]:
+        """That it comes from."""
+        return list(files_named(self._given))
 
     # Each kind of result has its own of these.
 
@@ -147,7 +155,7 @@ class Result:
         return True
 
     def _page(self) -> Page:
-        raise InvalidInputError(f"A {type(self).__name__} has no plots and no report.")
+        raise InvalidInputError(f"This kind of result, {type(self).__name__}, has no plots and no report.")
 
     def _plots(self) -> Iterator[Plot]:
         page = self._page()
@@ -157,7 +165,8 @@ class Result:
 
     def _whole(self) -> list[Block]:
         remarks = self._remarks()
-        return [*self._blocks(), *[""] * bool(remarks), *remarks]
+        blocks = [*self._blocks(), *[""] * bool(remarks), *remarks]
+        return [in_own_words(each) if isinstance(each, str) else each for each in blocks]
 
     def _text(self, style: Style) -> Iterator[str]:
         return (f"{line}\n" for line in lines_of(self._whole(), style))

@@ -9,13 +9,14 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull.cases.craft import LoadedCase
+from demihull.cases.inputs import within
 from demihull.cases.vocabulary import in_own_words
 from demihull.client import Client, WashField
 from demihull.files import write_output
 from demihull.hydro.constants import GRAVITY
 from demihull.notices import announce, warn
 from demihull.reports.documents import Document, Sheet, as_document
-from demihull.reports.figures import spread
+from demihull.reports.figures import Figure, spread
 from demihull.reports.hulls.figures import waterplane
 from demihull.reports.page import Page
 from demihull.reports.text import Block, Facts, printable
@@ -56,6 +57,7 @@ class Wash(CraftResult):
 
     def field(self, index: int = 0) -> WashField:
         """The whole pattern at the speed with this index: `elevation_m[y, x]`, on the grid of `x` and `y` if given."""
+        within(-(count := len(self.message.points)), count - 1)(index, named("index"))
         request = at_speeds(self._craft.request, [self.message.points[index].speed_m_s])
         return field_of(self._client(), request, self._places, smooth=False)
 
@@ -81,8 +83,11 @@ class Wash(CraftResult):
             raise InvalidInputError(f'With {named("measures_only")} there are no samples. Ask for the table "cuts".')
         return wash_sheet(self.message)
 
+    def _line_figures(self) -> list[Figure]:
+        return [] if self._given.get("measures_only") else figures.line_figures(self.message)
+
     def _plots(self) -> Iterator[Plot]:
-        yield from ((figure, {}) for figure in figures.line_figures(self.message))
+        yield from ((figure, {}) for figure in self._line_figures())
         yield from super()._plots()
 
     def _page(self) -> Page:
@@ -94,7 +99,7 @@ class Wash(CraftResult):
         fields = [field_of(client, craft, places, smooth=True, on_given_grid=on_grid) for craft in crafts]
         lines, warnings = [*found.cuts, *found.probes], []
         plots = [figures.pattern_figure(fields, self._waterplanes(), sorted({line.y_m for line in lines}))]
-        plots += figures.line_figures(found)
+        plots += self._line_figures()
         if lines and len(speeds) > 1:
             plots.append(figures.height_figure(lines))
         if any(distances := distances_of(found, places)):

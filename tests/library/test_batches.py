@@ -1,5 +1,7 @@
 """Batches and optimisations with no running system. tests/system/test_batches.py has them on one."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -31,6 +33,16 @@ def test_a_study_whose_hull_is_a_case_takes_from_it_what_the_study_leaves_unsaid
     assert (results.wave_interference_factor != 1).all(), "the case's separation makes it a catamaran"
     assert results.to_dataframe().depth.tolist() == [10, 20]
     assert not home.exists()
+
+
+def test_results_outlive_their_batch_and_never_overwrite_its_table(write):
+    table = write("one.csv", "hull,froude,method\nexamples/wigley.csv,0.5,linear\n")
+    results = demihull.batch.wait(batch := demihull.batch.submit(table), progress=lambda _: None)
+    pickled, csv = pickle.dumps(results), results.to_csv()
+    with pytest.raises(demihull.InvalidInputError, match="this is the input"):
+        results.save(table)
+    demihull.batch.delete(batch)
+    assert pickle.loads(pickled).to_csv() == csv
 
 
 def test_a_case_is_refused_where_only_a_hull_will_do():

@@ -158,7 +158,9 @@ def test_no_text_outside_the_command_has_a_flag_or_a_backtick(pytestconfig):
         ({"depth": np.nan}, "depth is not a number"),
         ({"stations": 21.5}, "Give it as int"),
         ({"speed": []}, "at least one"),
-        ({"speed": np.ones((2, 2))}, "speed is array"),
+        ({"speed": np.ones((2, 2))}, "speed is a ndarray"),
+        ({"speed": {10: 12}}, "speed is {10: 12}"),
+        ({"speed": b"10"}, "speed is b"),
         ({"speed": [5, -1]}, "speed has '-1'"),
         ({"x": [-30, -20, -5]}, "evenly spaced"),
         ({"queue": True}, "needs a running system"),
@@ -184,4 +186,7 @@ def test_a_refused_file_is_an_error_of_the_result_and_holds_up_no_other(folder):
     some = demihull.analyse.run([folder / "words.csv", "examples/tank/run.csv"])
     assert some.resistance_n.tolist() == [one.resistance_n]
     assert [error.message in str(some.warnings[-1]) for error in some.errors] == [True]
-    assert demihull.analyse.show(one).resistance_n == one.resistance_n
+    assert demihull.analyse.show(one).resistance_n == demihull.analyse.show(some).resistance_n == one.resistance_n
+    assert one.kind == "run"
+    with pytest.raises(demihull.InvalidInputError, match="tables are: none"):
+        some.to_dataframe("bulb")

@@ -92,3 +92,32 @@ def test_a_forked_process_is_told_and_does_not_hang(wigley, monkeypatch):
     monkeypatch.setattr(os, "getpid", lambda: 1)
     with pytest.raises(demihull.DemihullError, match="spawn"):
         demihull.predict(wigley, speed=5)
+
+
+def test_no_output_takes_the_place_of_the_file_that_a_hull_came_from(tmp_path):
+    source = write_wigley(tmp_path / "lines.csv")
+    hull, lines = demihull.read_hull(source, scale=0.5), source.read_bytes()
+    variant = demihull.hull.make.variant(hull, length_factor=1.1)
+    for write in (
+        lambda: demihull.hull.export(variant, output=source),
+        lambda: demihull.hull.make.variant(hull, length_factor=2, output=source),
+        lambda: demihull.predict([hull.at(y=np.array([2.0])), hull], speed=4, **COARSE).report(source),
+    ):
+        with pytest.raises(demihull.InvalidInputError, match="this is the input"):
+            write()
+    assert source.read_bytes() == lines
+    assert "lines.csv" in demihull.hull.show(hull, output=tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_a_hull_keeps_the_water_that_it_was_given(wigley):
+    fresh = demihull.read_hull(wigley, density=1000)
+    longer = demihull.hull.make.variant(fresh, length_factor=1.1, keep_volume=True)
+    assert longer.displacement_kg == pytest.approx(1000 * VOLUME, rel=1e-3)
+    assert demihull.hull.info(fresh, displacement=15_000).volume_m3 == pytest.approx(15)
+
+
+def test_what_only_a_file_can_mean_is_refused_for_a_hull(wigley):
+    with pytest.raises(demihull.InvalidInputError, match="waterline is in the file's own z"):
+        demihull.predict(wigley, waterline=0)
+    with pytest.raises(demihull.InvalidInputError, match="Read it as a Hull too"):
+        demihull.bulbs(wigley, "examples/wigley.csv")

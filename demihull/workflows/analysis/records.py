@@ -52,7 +52,11 @@ class WashInputs(RecordInputs, total=False):
     incident_window: Annotated[
         Span,
         of_file(
-            "incident_window", "A part before the wash. Its regular wave is removed throughout.", "FROM:TO", parse=span
+            "incident_window",
+            "A part before the wash. Its regular wave is removed throughout.",
+            "FROM:TO",
+            unit="s",
+            parse=span,
         ),
     ]
 

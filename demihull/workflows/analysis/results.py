@@ -1,8 +1,9 @@
 """What the analysis functions return."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from demihull.client import AnalysisClient
 from demihull.notices import Notice, notify
@@ -18,6 +19,9 @@ from demihull.v1 import analysis_pb2 as pb
 from demihull.wording import named
 from demihull.workflows.fields import Fields, Rows, arrays_of
 from demihull.workflows.result import Result
+
+if TYPE_CHECKING:
+    import pandas
 
 _ONE_ROW_EACH = ("run", "wave_cut", "seakeeping", "wake")
 
@@ -57,6 +61,13 @@ class Analysis(Result):
             for file, error in zip(self._refused, self.errors, strict=True)
         ]
         return {"results": documents, "refusals": refusals} if self._several else documents[0]
+
+    def to_dataframe(self, table: str | None = None) -> "pandas.DataFrame":
+        """The rows of the command's CSV, or those of another `table`, such as "ship_points"."""
+        chosen = copy(self)
+        if table is not None:
+            chosen._choose(table)
+        return Result.to_dataframe(chosen)
 
     def _choose(self, table: str) -> None:
         """The one for its text and its CSV."""

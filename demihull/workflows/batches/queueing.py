@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, TypedDict, Unpack
 
 from demihull.cases.batches.parameters import with_keys
+from demihull.cases.case_file import files_named
 from demihull.cases.forms import Count, File, Form, Name, Number, Switch, Text
 from demihull.cases.inputs import Input, Parse, above_zero, fill, inputs_of, within
 from demihull.client import BatchClient
@@ -20,7 +21,7 @@ from demihull.sessions import current_session
 from demihull.v1 import batch_pb2 as pb
 from demihull.wording import command, named
 from demihull.workflows.batches import submitting
-from demihull.workflows.batches.results import Batch, Batches, BatchResults, Optimum, outcome_of
+from demihull.workflows.batches.results import FILES_OF_BATCHES, Batch, Batches, BatchResults, Optimum, outcome_of
 from demihull.workflows.declaring import workflow
 
 _FAILURES_SHOWN = 10
@@ -70,6 +71,7 @@ def submit(
     """Check every case, queue them all, and give the batch's name."""
     header, source = fill(pb.BatchHeader(), inputs_of(HeaderInputs), inputs), submitting.read_source(Path(str(file)))
     batch = submitting.submit(current_session(), source, header, check_only=check)
+    FILES_OF_BATCHES[batch.name] = list(files_named(Path(str(file)).absolute()))
     what = "the optimisation" if source.optimisation else f"{batch.case_count:,} case{'s' * (batch.case_count > 1)}"
     announce(f"Checked {what}, and queued nothing." if check else f"Accepted {what}.")
     notify("warning", *notices_of(batch.warnings))
@@ -108,7 +110,7 @@ def status(name: BatchName) -> Batch:
 
 @workflow()
 def wait(name: BatchName, **inputs: Unpack[WaitInputs]) -> BatchResults | Optimum:
-    """Wait until a batch is done, and give its results. It is an error unless every case succeeded.
+    """Wait until a batch is done, and give its results. The command fails unless every case succeeded.
 
     Returns:
         The results. If some cases have none, `errors` says so.

@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
-from demihull.cases.case_file import files_named
 from demihull.cases.forms import PathLike
 from demihull.cases.hulls import load_hull
 from demihull.client import Client
@@ -33,6 +33,8 @@ from demihull.workflows.result import Result
 
 _CSV_FIELDS = [field.name for field in pb.Batch.DESCRIPTOR.fields if not field.is_repeated]
 _ROWS_IN_A_NOTEBOOK = 40
+FILES_OF_BATCHES: dict[str, list[str]] = {}
+"""Of those that this process submitted, which their results must not overwrite."""
 
 
 class Batch(Result):
@@ -89,10 +91,13 @@ class Outcome(Result):
     def save(self, path: PathLike) -> Path:
         """Writes its table as .csv or .xlsx, or all of it as .json."""
         check_table_path(path := Path(path))
-        check_output(path, inputs=list(files_named(self._given)))
+        check_output(path, inputs=self._files())
         write_output(path, self._file(path.suffix.lower()))
         announce(f"Wrote {path}")
         return path
+
+    def _files(self) -> list[str]:
+        return [*super()._files(), *FILES_OF_BATCHES.get(self.message.name, ())]
 
     def _client(self) -> Client:
         return self._session.client("queue")
@@ -113,6 +118,7 @@ class BatchResults(Outcome):
     """
 
     _gathered: list[Notice] | None = None
+    _kept: list[pb.CaseResult] | None = None
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -124,7 +130,7 @@ class BatchResults(Outcome):
     def _cases(self) -> Iterator[pb.CaseResult]:
         """A batch may be too large to hold, so its warnings are gathered while its cases pass."""
         remarks = tables.Remarks()
-        yield from remarks.noting(self._client().batches.results(self.message.name))
+        yield from remarks.noting(self._kept or self._client().batches.results(self.message.name))
         self._gathered = remarks.warnings()
 
     def _of_cases(self) -> list[Notice]:
@@ -134,7 +140,12 @@ class BatchResults(Outcome):
 
     @cached_property
     def _arrays(self) -> SimpleNamespace:
+        self._kept = list(self._cases())
         return SimpleNamespace(**arrays_of(self._sheet()))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process may have no way to the batch."""
+        return super().__getstate__() | {"_kept": list(self._cases())}
 
     def _views(self) -> Sequence[object]:
         return [self._arrays, Fields(self.message)]
@@ -188,7 +199,7 @@ class Optimum(Outcome):
 
     def save_best_hull(self, path: PathLike) -> Path:
         """Writes it as .stl, .csv or .mlt."""
-        check_output(path := Path(path), inputs=list(files_named(self._given)))
+        check_output(path := Path(path), inputs=self._files())
         write_output(path, self._client().geometry.export_hull(self._hull_name(), export_format(path)))
         return path
 
