@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Annotated, Self, TypedDict
 
 from demihull import units as unit_table
 from demihull.cases.forms import Number, Text
-from demihull.cases.inputs import Input, Values, above_zero, among, fill, inputs_of, within
+from demihull.cases.inputs import Input, Values, above_zero, among, fill, inputs_of, within, without_unit
 from demihull.client import Client
 from demihull.hull_names import long_name
 from demihull.notices import notify
@@ -67,18 +67,28 @@ class HeldHull:
 
     loaded: ImportHullResponse
     make: Callable[[Session], ImportHullResponse]
+    density: float | None = None
+    """Of the water that it was given [kg/m³]."""
+    files: tuple[str, ...] = ()
+    """That it comes from."""
     aliases: Mapping[str, str] = dataclass_field(default_factory=dict, compare=False)
     """Those given to an earlier upload of the same file, by hull. They head nothing: they may be another client's."""
 
     @classmethod
-    def just_made(cls, loaded: ImportHullResponse, make: Callable[[Session], ImportHullResponse]) -> Self:
+    def just_made(
+        cls,
+        loaded: ImportHullResponse,
+        make: Callable[[Session], ImportHullResponse],
+        density: float | None = None,
+        files: tuple[str, ...] = (),
+    ) -> Self:
         """From a file or from parameters, and not asked for by a name."""
         aliases = {hull.name: hull.alias for hull in loaded.hulls if hull.alias}
         for hull in loaded.hulls:
             hull.ClearField("alias")
-        return cls(loaded, make, aliases)
+        return cls(loaded, make, density, files, aliases)
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return self.loaded.hulls[0].display_name or self.loaded.hulls[0].name
 
     def present_in(self, session: Session) -> ImportHullResponse:
@@ -105,15 +115,20 @@ def import_options(values: Values) -> ImportOptions:
 
 def load_hull(session: Session, source: Source, options: ImportOptions) -> HeldHull:
     """Tells the hull's notes."""
-    if isinstance(source, HeldHull) and {field.name for field, _ in options.ListFields()} <= {"density_kg_m3"}:
-        (held := source).present_in(session)
-    else:
+    if isinstance(source, str):
         # The working folder may have changed by the time that it is read again.
-        again = str(Path(source).absolute()) if isinstance(source, str) and is_file(source) else source
-        is_stored = isinstance(source, str) and not is_file(source) and not _is_refloated(options)
-        held = (HeldHull if is_stored else HeldHull.just_made)(
-            _load(source, options, session), partial(_load, again, options)
-        )
+        files = (str(Path(source).absolute()),) if is_file(source) else ()
+        again = partial(_load, next(iter(files), source), options)
+        hold = HeldHull.just_made if files or _is_refloated(options) else HeldHull
+        held = hold(_load(source, options, session), again, options.density_kg_m3 or None, files)
+    else:
+        source.present_in(session)
+        held = replace(source, density=options.density_kg_m3 or source.density)
+        if {field.name for field, _ in options.ListFields()} - {"density_kg_m3"}:
+            options.MergeFrom(ImportOptions(density_kg_m3=held.density))
+            held = HeldHull.just_made(
+                _load(source, options, session), partial(_load, source, options), held.density, held.files
+            )
     for hull in held.loaded.hulls:
         notify("note", *notices_of(hull.notes))
     return held
@@ -154,8 +169,10 @@ def _load(source: Source, options: ImportOptions, session: Session) -> ImportHul
     client, temporary = session.client("geometry"), not session.keeps_hulls
     if isinstance(source, HeldHull):
         loaded = source.present_in(session)
-        if len(loaded.placements) > 1 or loaded.speeds_m_s or loaded.HasField("water"):
-            raise InvalidInputError(f"{source}: this is a whole craft. Give its draught or scale when you read it.")
+        if len(loaded.placements) > 1 or loaded.speeds_m_s or loaded.HasField("water") or options.HasField("waterline"):
+            what = "in the file's own z" if options.HasField("waterline") else "for the file, which holds a whole craft"
+            option = named(without_unit(options.WhichOneof("flotation") or "scale"))
+            raise InvalidInputError(f"{source}: {option} is {what}. Give it when you read the file, or give the file.")
         hull = loaded.hulls[0]
     elif is_file(source) and Path(source).suffix.lower() == ".toml":
         raise InvalidInputError(f"{source}: this is a case, and a hull is needed here. Give the hull's own file.")
