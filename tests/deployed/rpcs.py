@@ -14,8 +14,9 @@ HELD = "the rig is the operator's, and serves the office that holds it"
 NOTHING = "it names nothing that an office stores"
 
 NAME_NO_HULL_OR_JOB = {
-    "demihull.v1.Prediction.placements",  # A result that is handed back is only read.
+    "demihull.v1.EstimatePowerRequest.prediction",  # A result that is handed back is only read.
     "demihull.v1.CompareMethodsRequest.prediction_settings",  # Its placements are ignored.
+    "google.longrunning.ListOperationsRequest.name",  # Ignored.
     "demihull.v1.Variable.name",
     "demihull.v1.GetRigRequest.name",
     "demihull.v1.RouteLeg.name",
