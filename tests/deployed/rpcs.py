@@ -15,6 +15,7 @@ NOTHING = "it names nothing that an office stores"
 
 NAME_NO_HULL_OR_JOB = {
     "demihull.v1.EstimatePowerRequest.prediction",  # A result that is handed back is only read.
+    "demihull.v1.EstimatePowerRequest.sweep",
     "demihull.v1.CompareMethodsRequest.prediction_settings",  # Its placements are ignored.
     "google.longrunning.ListOperationsRequest.name",  # Ignored.
     "demihull.v1.Variable.name",
