@@ -1,12 +1,12 @@
 """A data folder's record of the PostgreSQL database that holds its data. With no record, the data is in the folder."""
 
 import os
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 
 import tomli_w
 
+from demihull._toml import load_toml
 from demihull.files import replacing
 from demihull.runtime.errors import FailedPreconditionError
 from demihull.runtime.settings import Settings, default_data_dir, make_data_dir
@@ -46,7 +46,7 @@ def _recorded(path: Path) -> str:
     if not os.path.lexists(path):
         return ""
     try:
-        record = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        record = load_toml(path)
     except OSError as error:
         problem = f"cannot be read ({error.strerror}). Run this as its owner, or use the system's {named('profile')}"
     except ValueError:  # Its message could quote the password.
