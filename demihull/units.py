@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 from demihull.hydro.constants import GRAVITY, KNOT
 
@@ -108,6 +109,7 @@ _RUN_TOGETHER = {
 }
 
 
+@lru_cache(4096)
 def key(spelling: str) -> str:
     """What a unit is looked up by. Only mN keeps its case, since a ship's resistance may well be in MN."""
     if spelling.strip() == "mN":

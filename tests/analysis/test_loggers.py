@@ -76,6 +76,10 @@ def test_catman(options):
     assert_is_the_tow(columns_of(catman(**options)))
 
 
+def test_catman_with_a_separator_that_is_no_character():
+    assert_is_the_tow(columns_of(catman().replace(b"SEPARATOR: 9", b"SEPARATOR: 999")))
+
+
 def test_catmans_rounded_times_are_made_even_again():
     rows = "".join(f"{at / 400:.2f}\t5\t\n" for at in range(400))
     top = "HBM_CATMAN_DATAFILE_40\n\nCHANNELS: 2\nSEPARATOR: 9\nMAXLINES: 400\n\n"

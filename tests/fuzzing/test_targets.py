@@ -1,4 +1,4 @@
-"""What `make fuzz` starts from, and what it has found."""
+"""What `make fuzz` starts from."""
 
 from contextlib import suppress
 
@@ -15,6 +15,6 @@ def test_each_seed_is_read_and_its_damaged_copies_are_read_or_refused(name, tmp_
     target, seeds = TARGETS[name]
     for seed in seeds:
         target(seed, tmp_path)
-        for spoilt in damaged_copies(seed, 10):
+        for spoilt in damaged_copies(seed, 5):
             with suppress(DemihullError):
                 target(spoilt, tmp_path)

@@ -154,6 +154,9 @@ RECORDS = {
     "MATLAB's structs": partial(_vast, {"a": 1.0}),
     "MATLAB's numbers": partial(_vast, 1.0),
     "MATLAB 7.3": lambda: mat({"drag": np.zeros(4_900_000, "i1")}, 7.3),
+    "LabVIEW's segments": lambda: (
+        b"LabVIEW Measurement\nX_Value" + b"\ta" * 900 + b"\n***End_of_Header***\n0\t1" * 5000
+    ),
     "a wide heading": lambda: b"time," + b"a," * 900 + b"\n" + b"1,2\n" * 50_000,
 }
 

@@ -25,7 +25,7 @@ _ROUNDING_S = 0.0101
 
 def separator_of(text: str) -> str:
     code = int(dict(_COUNT.findall(text[:5000])).get("SEPARATOR", 9))
-    stated = chr(code) if code in b"\t;,| " else "\t"
+    stated = chr(code) if code in map(ord, "\t;,| ") else "\t"
     return stated if stated in text[-2000:] or stated == " " else max("\t;,", key=text[-2000:].count)
 
 

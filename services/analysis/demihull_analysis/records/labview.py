@@ -5,6 +5,7 @@ or an empty one, and then the header's X0 and Delta_X give the times.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
@@ -15,6 +16,7 @@ from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Row, Sheet
 from demihull.tables.numerals import EITHER_MARK, NumberStyle, looks_numeric
+from demihull.tables.swelling import Allowance
 from demihull.wording import named
 from demihull_analysis.records.binary import within_limit
 from demihull_analysis.records.cells import channel_in, check_size, is_value, numbers_in
@@ -63,7 +65,7 @@ class _Segment:
         return value if value is not None and abs(value) < 1e15 else None
 
     def axis(self, column: int) -> "_Axis":
-        x = max(at for at in range(column) if self.headings[at] == _X)
+        x = column - 1 if self.headings[column - 1] == _X else 0
         timing = self.number("X0", column), self.number("Delta_X", column)
         # One column of x for all holds for the first channel, and for those that are timed like it.
         is_written = self.rows[0][x] != "" and timing[1] in (None, self.number("Delta_X", x + 1))
@@ -93,14 +95,19 @@ def read_labview(sheet: Sheet) -> Recording:
     if not (segments := [each for each in segments if each.rows]):
         raise InvalidInputError(f"{sheet.source}: there are no rows under the header. Add some.", reason="EMPTY_FILE")
     places: dict[tuple[str, str, int], list[tuple[_Segment, int]]] = {}
+    # Headings that are not repeated could stand over any number of segments that hold next to nothing.
+    Allowance(sheet.source, 20_000 + sum(len(row.cells) for row in sheet.rows), "channels and segments").spend(
+        sum(segment.width for segment in segments)
+    )
     for segment in segments:
         check_size(sheet, segment.rows, segment.width)
         _check_rows(segment)
-        seen: list[tuple[str, str]] = []
+        seen: Counter[tuple[str, str]] = Counter()
         for column in range(1, segment.width):
             if segment.headings[column] != _X:
-                seen.append(key := (_unescaped(segment.headings[column]), segment.text("Y_Unit_Label", column)))
-                places.setdefault((*key, seen.count(key)), []).append((segment, column))
+                key = _unescaped(segment.headings[column]), segment.text("Y_Unit_Label", column)
+                seen[key] += 1
+                places.setdefault((*key, seen[key]), []).append((segment, column))
         check_size(sheet, sheet.rows, len(places))
     return Recording(within_limit(_channels(sheet, places), sheet.source), facts_in(notes) | {"cut_off": cut_off})
 

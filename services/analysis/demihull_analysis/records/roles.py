@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from demihull.tables.headers import normalised
 from demihull_analysis.records.recording import Channel
@@ -22,7 +23,7 @@ _DRAGS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Role:
     """Each string is a list of words. In `names`, underscores join the words of one name."""
 
@@ -130,6 +131,7 @@ def recognised_count(channels: Iterable[Channel]) -> int:
     return sum(any(fitness(channel, name) for name in ROLES) for channel in channels)
 
 
+@lru_cache(2**15)
 def _by_name(words: tuple[str, ...], role: Role) -> int:
     present = set(words)
     if "_".join(words) in role.names.split():

@@ -63,7 +63,7 @@ class _Search:
         self.facts: dict[str, object] = {}
         self.opaque: list[str] = []
 
-    def in_struct(self, fields: dict[str, Variable], path: str, timing: Mapping[str, object]) -> Iterator[Channel]:
+    def in_struct(self, fields: Mapping[str, Variable], path: str, timing: Mapping[str, object]) -> Iterator[Channel]:
         beside = {name.lower(): value for name, value in fields.items()}
         own = {
             name: f"{text} {''.join(_units_of(name, beside))}".strip()
