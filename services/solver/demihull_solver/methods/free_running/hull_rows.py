@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from demihull_solver.caching import cached_in_scope
 from demihull_solver.kernel.sections import AREA, BEAM, MOMENT
 from demihull_solver.methods.free_running.stations import Stations
 from demihull_solver.methods.free_running.transom import Transom
@@ -15,6 +16,7 @@ from demihull_solver.methods.problem import Attitude, PlacedHull, Problem
 
 # Of the draught at rest. A hull that draws less makes no waves worth summing.
 _AWASH = 1e-3
+_stations_of = cached_in_scope(Stations.of)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class HullRows:
         abreast: dict[object, list[PlacedHull]] = {}
         for placed in problem.hulls:
             abreast.setdefault((placed.hull, placed.x, placed.sinkage, placed.trim), []).append(placed)
-        stations_of = cache(Stations.of)
+        stations_of = cache(_stations_of)
         rows = (
             Row(stations_of(hulls[0].hull), hulls[0], tuple(each.y for each in hulls)) for hulls in abreast.values()
         )

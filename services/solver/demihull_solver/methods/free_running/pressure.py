@@ -3,8 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 from typing import Self
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from demihull.arrays import Complexes, Floats
 from demihull.hydro.constants import GRAVITY
+from demihull_solver.caching import cached_in_scope
 from demihull_solver.kernel import near_sums
 from demihull_solver.kernel.complexes import aligned, split
 from demihull_solver.kernel.sections import AREA, BEAM
@@ -27,6 +29,8 @@ _PHASE_A_STATION, _LEAST_STATIONS = 1.25, 64
 FARTHEST_AHEAD, _FARTHEST_ABEAM = (4.0, 8.0), (20.0, 40.0)
 # About 50 MB of tables.
 _MOST_KEPT_WAVENUMBERS = 600_000
+# In one field whose tables are kept for later cases: about 2 MB.
+_MOST_SHARED_WAVENUMBERS = 25_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,9 @@ class _Sampled:
         return cls(stations, split(phases), split(np.exp(-1j * kx * abaft[:, None]) * stations.spacing))
 
 
+_sampled, _near_field = cached_in_scope(_Sampled.of), cached_in_scope(NearField)
+
+
 class CraftField:
     """What the pressure needs that no speed or attitude changes."""
 
@@ -86,15 +93,29 @@ class CraftField:
             layer_count=_LAYER_COUNT,
             fineness=fineness,
         )
-        sample = cache(lambda stations: _Sampled.of(stations, self.resolution))
-        self.sampled = [sample(row.stations) for row in craft.rows]
-        self.slicing = _slicing(self.resolution.layer_thickness)
         self._fields: dict[tuple[float, float], NearField] = {}
         pairs = product(enumerate(craft.rows), repeat=2)
         links = (_Link(i, j, self._between(one, other), self._shift(one, other)) for (i, one), (j, other) in pairs)
         self.links = [link for link in links if link.fields]
         self.size = sum(field.size for field in self._fields.values())
         """The number of wavenumbers that each speed sums over."""
+
+    @cached_property
+    def sampled(self) -> list[_Sampled]:
+        """For each row."""
+        sample = cache(_sampled)
+        return [sample(row.stations, self.resolution) for row in self._craft.rows]
+
+    @cached_property
+    def slicing(self) -> Floats:
+        """Takes the areas below each layer's top and middle to the layers' areas, and then their flares.
+
+        The last layer takes all that lies deeper. A flare is the beam gained across a layer, weighted by a hat about
+        its middle so that a flat bottom gives no jump. The first one lacks the beam at the waterline.
+        """
+        tops, middles = np.eye(2 * _LAYER_COUNT)[::2], np.eye(2 * _LAYER_COUNT)[1::2]
+        between = -np.diff(middles, axis=0) / self.resolution.layer_thickness
+        return -np.vstack([np.diff(tops, axis=0, append=0), np.diff(between, axis=0, prepend=0, append=0)])
 
     def influences(self, speed: float) -> list[Floats]:
         """For each link, split."""
@@ -117,24 +138,15 @@ class CraftField:
         for key, count in Counter(places).items():
             if (weight := float(count * ahead * fade(np.array(key[0] / problem.length), *_FARTHEST_ABEAM))) > 0:
                 if key not in self._fields:
-                    self._fields[key] = NearField(self.resolution, problem.waterway, *key)
+                    field = _near_field(self.resolution, problem.waterway, *key)
+                    # A copy's tables go when the craft does.
+                    self._fields[key] = field if field.size <= _MOST_SHARED_WAVENUMBERS else copy(field)
                 fields[self._fields[key]] = weight
         return fields
 
     def _shift(self, target: Row, source: Row) -> Complexes:
         ahead = np.clip(target.placed.x - source.placed.x, -self.resolution.span, self.resolution.span)
         return np.asarray(np.exp(1j * self.resolution.kx_path[0] * ahead))
-
-
-def _slicing(thickness: float) -> Floats:
-    """Takes the areas below each layer's top and middle to the layers' areas and then their flares.
-
-    The last layer takes all that lies deeper. A flare is the beam gained across a layer, weighted by a hat about its
-    middle so that a flat bottom gives no jump. The first one lacks the beam at the waterline.
-    """
-    tops, middles = np.eye(2 * _LAYER_COUNT)[::2], np.eye(2 * _LAYER_COUNT)[1::2]
-    between = -np.diff(middles, axis=0) / thickness
-    return -np.vstack([np.diff(tops, axis=0, append=0), np.diff(between, axis=0, prepend=0, append=0)])
 
 
 class Pressure:
