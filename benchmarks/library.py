@@ -15,7 +15,7 @@ from tests.closed_forms import WIGLEY
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 _FROUDE = np.linspace(0.2, 1.0, 17)
-_ROUNDS = 15
+_ROUNDS = 10
 # The services run on threads of this process, so its processor time is that of one core.
 _best_seconds = partial(best_seconds, clock=time.process_time)
 
@@ -24,13 +24,14 @@ def _predictions() -> None:
     read = partial(demihull.read_hull, EXAMPLES / "ferry-demihull.csv")
     ferry, predict = read(), partial(demihull.predict, separation=8, froude=_FROUDE)
     draughts = (1.6 - 0.002 * step for step in itertools.count(1))
-    unsolved = [read(draught=next(draughts)) for _ in range(_ROUNDS + 1)]
+    unsolved = [read(draught=next(draughts)) for _ in range(2 * (_ROUNDS + 1))]
     rivals = {
         "The baseline": partial(baseline_resistance, *WIGLEY.table(), WIGLEY.speeds(_FROUDE), 1000.0),
         "One hull": lambda: predict(ferry),
         "One hull, by the linear method": lambda: predict(ferry, method="linear"),
         "A new hull each time": lambda: predict(unsolved.pop()),
-        "The same, with reading its file": lambda: predict(read(draught=next(draughts))),
+        # This is nearly all the geometry service's work, in laying the grid on the hull.
+        "A new hull, by the linear method": lambda: predict(unsolved.pop(), method="linear"),
     }
     seconds = _best_seconds(rivals, _ROUNDS)
     print("  The example catamaran at 17 speeds, Fn 0.2 to 1")

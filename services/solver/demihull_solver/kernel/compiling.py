@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import caching, event
+
+from demihull.arrays import Floats
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -47,6 +50,12 @@ def subroutine(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """Compiles a small function into each kernel that calls it."""
     return cast(_Function, numba.njit(forceinline=True, **_OPTIONS, **_NOT_FOR_PYTHON)(function))
+
+
+def plain(array: Floats) -> Floats:
+    """As kernels take it. numba would compile again for each other kind of array."""
+    is_plain = array.dtype == np.float64 and array.flags.carray
+    return array if is_plain else np.array(array, dtype=np.float64, order="C")
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -29,9 +29,9 @@ def joined(pairs: Floats) -> Complexes:
 
 
 def aligned(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no lanes straddle two."""
+    """An empty array that starts on a cache line, so that no lanes straddle two."""
     size = math.prod(shape)
-    whole = np.zeros(size + WIDTH)
+    whole = np.empty(size + WIDTH)
     start = -(whole.ctypes.data // whole.itemsize) % WIDTH
     return whole[start : start + size].reshape(shape)
 

@@ -3,13 +3,16 @@
 from demihull.arrays import Floats, Integers
 from demihull_solver.kernel.compiling import kernel
 from demihull_solver.kernel.complexes import PAIR, get, inverse, plus, put, times
+from demihull_solver.kernel.lanes import splat
 
 
 @kernel
 def power_sums(first: Floats, ratio: Floats, stiffness: Floats, nu: Floats, counts: Integers, out: Floats) -> None:
-    """Adds first × ratioⁿ / (stiffness − ν) to out[n], for each ky and each n below its count, which is even."""
+    """Sums first × ratioⁿ / (stiffness − ν) over ky into out[n]. Each ky has its own even count of terms."""
     pitch = len(nu)
     for kx in range(0, pitch, PAIR):
+        for to in range(kx, out.size, pitch):
+            put(out, to, (splat(0.0), splat(0.0)))
         nu_real, nu_imaginary = get(nu, kx)
         for ky in range(len(counts)):
             if counts[ky]:

@@ -8,6 +8,8 @@ import numpy as np
 
 from demihull.arrays import Booleans, Floats
 from demihull_solver.caching import cached_in_scope
+from demihull_solver.kernel import sections
+from demihull_solver.kernel.compiling import plain
 from demihull_solver.methods.problem import Hull, PlacedHull, Problem
 from demihull_solver.waves.resistance import PlacedSheet, SourceSheet
 
@@ -57,7 +59,7 @@ class Immersion:
     def wetted_area(self) -> float:
         """[m²], without the transom."""
         grid, outline, waterline = self.hull.grid, _outline(self.hull), self.waterline
-        change = float((_at_heights(grid.z, grid.wetted_area, waterline) - outline.areas_at_rest).sum())
+        change = float(_at_heights(outline.z, outline.areas, waterline).sum()) - outline.area_at_rest
         if max(waterline.item(0), waterline.item(-1)) > grid.z.item(-1):
             heights = np.maximum(waterline - grid.z[-1], 0)
             change += float(outline.wall_lengths @ (heights[:-1] + heights[1:]))
@@ -70,7 +72,10 @@ class _Outline:
 
     keel: Floats
     """Its height [m] at each station. Infinite off the hull, as where the grid carries the transom's section on."""
-    areas_at_rest: Floats
+    z: Floats
+    areas: Floats
+    """The grid's, as a kernel takes them."""
+    area_at_rest: float
     wall_lengths: Floats
     """Of the vertical side that stands on the top of the hull between each two stations [m]."""
 
@@ -82,17 +87,17 @@ def _outline(hull: Hull) -> _Outline:
     has_wall = on_hull[:-1] & (grid.beam[:-1, -1] + grid.beam[1:, -1] > 0)
     return _Outline(
         keel=np.where(on_hull & solid.any(axis=1), grid.z[np.maximum(solid.argmax(axis=1) - 1, 0)], np.inf),
-        areas_at_rest=_at_heights(grid.z, grid.wetted_area, np.zeros_like(grid.x)),
+        z=plain(grid.z),
+        areas=plain(grid.wetted_area),
+        area_at_rest=float(_at_heights(grid.z, grid.wetted_area, np.zeros_like(grid.x)).sum()),
         wall_lengths=np.hypot(np.diff(grid.x), np.diff(grid.beam[:, -1]) / 2) * has_wall,
     )
 
 
 def _at_heights(z: Floats, table: Floats, heights: Floats) -> Floats:
-    """Reads table[station, z] at each station's height, and at the nearest end beyond it."""
-    share, whole = np.modf(np.interp(heights, z, np.arange(len(z), dtype=np.float64)))
-    lower = whole.astype(np.intp) + np.arange(0, table.size, len(z))
-    below = table.take(lower)
-    return below + (table.take(lower + 1, mode="clip") - below) * share
+    out = np.empty(len(table))
+    sections.read(plain(z), plain(table), plain(heights), out)
+    return out
 
 
 @dataclass(frozen=True)

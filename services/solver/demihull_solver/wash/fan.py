@@ -1,6 +1,7 @@
 """The fan of steady waves at one speed: where each goes, which ones matter, and how closely to sample them."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -73,20 +74,25 @@ class Fan:
 
     def panel_count(self, low: float, high: float, abeam: float, astern: float) -> int:
         """How many panels `panels` would give."""
-        return max(1, math.ceil(np.ptp(np.interp([low, high], *self._stretched(abeam, astern)))))
+        first, last = np.interp([low, high], *self._stretched(abeam, astern))
+        return max(1, math.ceil(abs(last - first)))
 
     def panels(self, low: float, high: float, abeam: float, astern: float) -> Floats:
         """Edges in ky, close enough for the phase at any point within these distances of every source."""
         ky, stretched = self._stretched(abeam, astern)
         first, last = np.interp([low, high], ky, stretched)
-        even = np.linspace(first, last, self.panel_count(low, high, abeam, astern) + 1)
+        even = np.linspace(first, last, max(1, math.ceil(abs(last - first))) + 1)
         return np.asarray(np.interp(even, stretched, ky))
 
     def _stretched(self, abeam: float, astern: float) -> tuple[Floats, Floats]:
+        ky, kx, growth = self._extended
+        return ky, (kx * astern + ky * abeam) / _PHASE_A_PANEL + growth
+
+    @cached_property
+    def _extended(self) -> tuple[Floats, Floats, Floats]:
         # The last entry carries the table on through the fade past `top`.
         ky = np.concatenate([[0.0], self._ky, [2 * self._ky[-1]]])
-        kx = np.concatenate([self._kx[:1], self._kx, [1.5 * self._kx[-1]]])
-        return ky, (kx * astern + ky * abeam) / _PHASE_A_PANEL + np.log1p(ky / self._lowest)
+        return ky, np.concatenate([self._kx[:1], self._kx, [1.5 * self._kx[-1]]]), np.log1p(ky / self._lowest)
 
 
 def gauss_points(edges: Floats) -> tuple[Floats, Floats]:

@@ -123,7 +123,7 @@ class Wake:
             abeam = np.abs(y - track)
             # Rows far to the side need closely spaced waves, but no short ones. Each octave of distance has its own.
             octaves = np.frexp(np.maximum(abeam / astern, 1e-3))[1] * 2 + (abeam >= self._clear_abeam)
-            for octave in np.unique(octaves):
+            for octave in sorted(set(octaves.tolist())):
                 for rows in _blocks(np.flatnonzero(octaves == octave), x):
                     last = min(top, self.fan.reaching(float(abeam[rows].min()), astern))
                     if last > handover:
@@ -161,7 +161,8 @@ class Wake:
 
 
 def _blocks(rows: Integers, x: Axis) -> list[Integers]:
-    return np.array_split(rows, min(len(rows), math.ceil(len(rows) * x.count / _POINTS_A_BLOCK)))
+    count = min(len(rows), math.ceil(len(rows) * x.count / _POINTS_A_BLOCK))
+    return [rows] if count == 1 else np.array_split(rows, count)
 
 
 def _batch_size(rows: int) -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from demihull.arrays import Complexes, Floats
+from demihull_solver.kernel.compiling import plain
 from demihull_solver.kernel.lanes import WIDTH
 from demihull_solver.kernel.wave_sums import cosines_and_sines
 
@@ -11,7 +12,7 @@ def cos_sin(angles: Floats) -> tuple[Floats, Floats]:
     if angles.size < WIDTH:
         return np.cos(angles), np.sin(angles)
     cosines, sines = np.empty(angles.shape), np.empty(angles.shape)
-    cosines_and_sines(np.require(angles, np.float64, "CW").ravel(), cosines.ravel(), sines.ravel())
+    cosines_and_sines(plain(angles).ravel(), cosines.ravel(), sines.ravel())
     return cosines, sines
 
 

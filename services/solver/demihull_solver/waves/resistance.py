@@ -12,6 +12,7 @@ from demihull.hydro.constants import GRAVITY
 from demihull.hydro.dispersion import DEEP_KH, SteadyWaves, base_wavenumber
 from demihull_solver.caching import cached_in_scope
 from demihull_solver.kernel import energy, sweep, transform
+from demihull_solver.kernel.compiling import plain
 from demihull_solver.kernel.complexes import aligned
 from demihull_solver.kernel.lanes import WIDTH
 from demihull_solver.threads import share_out
@@ -116,7 +117,7 @@ class HullAmplitudes:
         self._hulls = hulls
         self._sheets = list(dict.fromkeys(hull.sheet for hull in hulls))
         draughts = [_draught(sheet) for sheet in self._sheets]
-        self._tables = _tabulate(self._sheets, draughts, _felt_depth(water_depth, top_speed))
+        self._tables = _tabulate(self._sheets, draughts, _felt_depth(water_depth, top_speed), coarse_too=False)
 
     def __call__(self, waves: SteadyWaves) -> Complexes:
         """[hull, wave]"""
@@ -152,7 +153,9 @@ def _shared_tables(sheets: tuple[SourceSheet, ...], depth: float) -> transform.T
     return _tabulate(list(sheets), [_draught(sheet) for sheet in sheets], depth)
 
 
-def _tabulate(sheets: list[SourceSheet], draughts: list[float], depth: float) -> transform.Tables:
+def _tabulate(
+    sheets: list[SourceSheet], draughts: list[float], depth: float, *, coarse_too: bool = True
+) -> transform.Tables:
     # The edges are tied to the hulls alone, so that no speed's result depends on the others in the list.
     first_edge = 0.25 / max(draughts)
     if depth < math.inf:
@@ -172,19 +175,13 @@ def _tabulate(sheets: list[SourceSheet], draughts: list[float], depth: float) ->
         np.empty((len(sheets), count, most // 2 + 2, WIDTH)),
     )
     for sheet, fine, coarse in zip(sheets, tables.fine, tables.coarse, strict=True):
-        z, beam, waterline = (_plain(array) for array in (sheet.z, sheet.beam, sheet.waterline))
+        z, beam, waterline = (plain(array) for array in (sheet.z, sheet.beam, sheet.waterline))
         scratch = aligned(transform.scratch_size(octaves, *beam.shape))
         closure, blur = float(sheet.stern_closure), np.zeros(len(waterline)) + sheet.blur
         source = float(sheet.stern_source[0]), float(sheet.stern_source[1])
-        for stride, table in ((1, fine), (2, coarse)):
+        for stride, table in enumerate([fine, coarse] if coarse_too else [fine], 1):
             transform.tabulate(stride, octaves, depth, z, beam, waterline, closure, source, blur, table, scratch)
     return tables
-
-
-def _plain(array: Floats) -> Floats:
-    """numba would compile again for each other kind of array."""
-    is_plain = array.dtype == np.float64 and array.flags.c_contiguous and array.flags.writeable
-    return array if is_plain else np.array(array, dtype=np.float64, order="C")
 
 
 def _layout(hulls: Sequence[PlacedSheet], sheets: list[SourceSheet], shallowest: float, width: float) -> energy.Layout:

@@ -9,6 +9,7 @@ import numpy as np
 
 from demihull.arrays import Floats
 from demihull_solver.kernel import sections
+from demihull_solver.kernel.compiling import plain
 from demihull_solver.methods.problem import Hull
 
 _AT_SURFACE = np.zeros(1)
@@ -51,8 +52,8 @@ class Stations:
         steps = np.diff(hull.grid.z)
         area = _running_sum(steps * (beam[:, :-1] + beam[:, 1:]) / 2)
         moment = _running_sum(steps * (area[:, :-1] + steps * (beam[:, :-1] / 3 + beam[:, 1:] / 6)))
-        table = np.ascontiguousarray(np.stack([beam, area, moment], axis=-1))
-        return cls(hull, x, hull.grid.z.astype(np.float64), beam, widths, table)
+        table = plain(np.stack([beam, area, moment], axis=-1))
+        return cls(hull, x, plain(hull.grid.z), beam, widths, table)
 
     @property
     def has_transom(self) -> bool:
