@@ -1,6 +1,8 @@
 """What the compiler makes of the kernel."""
 
 import re
+import subprocess
+import sys
 
 import numba
 import numpy as np
@@ -40,3 +42,20 @@ def test_the_loop_along_the_hull_is_vector_code_with_no_call():
     assert len(operands) > 20
     assert set(operands) == {"<8 x double>"}
     assert not re.findall(r"call [^@]*@(?!llvm\.)", body)
+
+
+def test_the_warm_up_loads_every_kernel_for_one_kind_of_argument():
+    """Else a later run, or each worker, would stop to compile."""
+    program = """if True:
+        import importlib, pkgutil
+        from demihull_solver import kernel, warm_up
+        warm_up.warm_up()
+        for module in pkgutil.iter_modules(kernel.__path__, kernel.__name__ + "."):
+            for name, each in vars(importlib.import_module(module.name)).items():
+                if hasattr(each, "py_func") and not each.targetoptions.get("no_cpython_wrapper"):
+                    print(name, len(each.signatures))
+    """
+    printed = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True, text=True).stdout
+    counts = dict(line.split() for line in printed.splitlines())
+    assert {"sweep", "power_sums", "spread"} < counts.keys()
+    assert counts == dict.fromkeys(counts, "1")

@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from demihull_solver.waves.resistance import PlacedSheet, SourceSheet, Waterway
+from demihull.hydro.dispersion import steady_waves
+from demihull_solver.waves.resistance import HullAmplitudes, PlacedSheet, SourceSheet, Waterway
 from demihull_solver.waves.spectrum import wave_spectra
 from tests.closed_forms import FULLER_FORWARD, GRAVITY, WIGLEY, resistance
 
@@ -44,3 +45,12 @@ def test_two_hulls_on_one_crest_make_four_times_one_hulls_wave_on_that_side_only
     gain = np.interp(np.radians([30, -30]), pair.waves.angle, pair.resistance_density / single.resistance_density)
     assert gain[0] == pytest.approx(4, rel=1e-3)
     assert gain[1] < 3
+
+
+def test_a_waves_amplitude_does_not_depend_on_the_waves_beside_it():
+    x, z, beam = WIGLEY.table(21, 11)
+    amplitudes = HullAmplitudes([PlacedSheet(SourceSheet(x, z, beam, 0.01 * x), 0.3)], 0.5, 2.0)
+    rising = np.geomspace(0.1, 1e6, 203)
+    ky = np.r_[rising, rising[::-1], np.random.default_rng(0).permutation(rising)]
+    alone = [amplitudes(steady_waves([each], 2.0, 0.5)).item() for each in ky]
+    assert amplitudes(steady_waves(ky, 2.0, 0.5))[0] == pytest.approx(np.array(alone), rel=1e-9, abs=0)

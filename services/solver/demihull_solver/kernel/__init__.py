@@ -1,1 +1,1 @@
-"""The compiled far-field kernel, behind `demihull_solver.waves`. See docs/theory/thin-ship.md, "numerical method"."""
+"""The solver's compiled inner loops. For the far field's, see docs/theory/thin-ship.md, "numerical method"."""

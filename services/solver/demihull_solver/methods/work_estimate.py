@@ -24,7 +24,7 @@ _A_STATION, _A_HULL, _A_PAIR = 1.1e-9, 1e-8, 1e-8
 # For the friction and the message.
 _A_SPEED = 3e-6
 # For the default method, at each speed that it solves.
-_A_GRID_POINT, _A_BALANCED_SHAPE, _A_BALANCED_PAIR, _A_NEAR_WAVENUMBER = 1.5e-7, 4e-3, 3e-4, 8e-8
+_A_GRID_POINT, _A_BALANCED_SHAPE, _A_BALANCED_PAIR, _A_NEAR_WAVENUMBER = 4e-8, 1e-3, 1e-4, 1.5e-8
 # Making the near field's tables costs as much as this many speeds.
 _NEAR_FIELD_SPEEDS = 10
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from demihull.hydro.water import WaterProperties
+from demihull_solver.caching import cache_scope
 from demihull_solver.methods.attitude_table import AttitudeTable
 from demihull_solver.methods.free_running.equilibrium import stable_root
 from demihull_solver.methods.free_running.method import FreeRunningMethod
@@ -177,6 +178,15 @@ def test_a_speed_with_no_equilibrium_is_flagged_and_spares_the_others():
     assert "NO_EQUILIBRIUM" in codes(curve)
     assert curve.total[0] == solve(POINTED, speeds[0], waterway=waterway).total[0]
     assert curve.total[1] == solve(POINTED, speeds[1], waterway=waterway, sinkage=0.0, trim=0.0).total[0]
+
+
+def test_cases_that_share_their_tables_get_the_answers_that_they_would_alone():
+    changes = ((0.5, Waterway()), (0.7, Waterway()), (0.5, Waterway(0.6)), (0.5, Waterway(0.6, 3.0)), (0.5, Waterway()))
+    problems = [problem_of(STERN, 2.4, separation, waterway=waterway) for separation, waterway in changes]
+    with cache_scope():
+        shared = [FreeRunningMethod(problem).solve().total.item() for problem in problems]
+    assert shared == [FreeRunningMethod(problem).solve().total.item() for problem in problems]
+    assert len(set(shared)) == 4
 
 
 def test_the_search_passes_an_unstable_balance_for_a_stable_one():

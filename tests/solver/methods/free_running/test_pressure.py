@@ -8,6 +8,7 @@ import pytest
 from scipy.integrate import dblquad, quad
 
 from demihull_solver.methods.free_running.hull_rows import HullRows
+from demihull_solver.methods.free_running.near_field import NearField, Resolution, _ky_rule
 from demihull_solver.methods.free_running.pressure import CraftField, Pressure
 from demihull_solver.methods.problem import Attitude, PlacedHull, Problem
 from demihull_solver.waves.resistance import Waterway
@@ -51,6 +52,25 @@ def test_finite_depth_and_a_wide_channel_tend_to_deep_open_water():
     deep = loads(problem_of(hull, speeds, 0.4))
     for waterway in (Waterway(20.0), Waterway(20.0, 50.0)):
         assert loads(problem_of(hull, speeds, 0.4, waterway=waterway)) == pytest.approx(deep, rel=5e-3, abs=2e-3)
+
+
+@pytest.mark.parametrize("waterway", [Waterway(), Waterway(0.24), Waterway(0.9, 3.0)], ids=["deep", "shoal", "channel"])
+def test_the_power_series_give_the_layers_means_of_the_green_function(waterway):
+    """Equation 8 of docs/theory/free-running.md, in exponentials, for layers that do not overlap."""
+    resolution, speed, thickness = Resolution(4.0, 2.0, 0.02, 12), 1.3, 0.02
+    (kx, kx_weights), (ky, ky_weights) = resolution.kx_path, _ky_rule(resolution, waterway.width, 0.0, 0.0)
+    k, nu, depth = np.sqrt(kx**2 + ky[:, None] ** 2), kx**2 * speed**2 / GRAVITY, min(waterway.depth, 1e7)
+    rows = NearField(resolution, waterway).influence(speed)
+    for upper, lower in ((0, 1), (0, 11), (4, 7), (10, 11)):
+        apart, both = (lower - upper) * thickness, (lower + upper + 1) * thickness
+        direct, mirrored, off_bottom, off_both = (
+            np.exp(-k * (distance - thickness)) * (np.expm1(-k * thickness) / (k * thickness)) ** 2
+            for distance in (apart, both, 2 * depth - both, 2 * depth - apart)
+        )
+        top = (k - nu) * (direct + off_bottom) + (k + nu) * (mirrored + off_both)
+        green = top / (2 * k * (k - nu - (k + nu) * np.exp(-2 * k * depth)))
+        expected = -kx_weights * kx**2 / np.pi**2 * (ky_weights @ green)
+        assert rows[lower - upper] + rows[12 + lower + upper] == pytest.approx(expected, rel=1e-8)
 
 
 def test_finer_wavenumbers_change_little():

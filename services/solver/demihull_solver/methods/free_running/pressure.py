@@ -77,7 +77,7 @@ class _Sampled:
         return cls(stations, split(phases), split(np.exp(-1j * kx * abaft[:, None]) * stations.spacing))
 
 
-_sampled, _near_field = cached_in_scope(_Sampled.of), cached_in_scope(NearField)
+_near_field = cached_in_scope(NearField)
 
 
 class CraftField:
@@ -103,7 +103,7 @@ class CraftField:
     @cached_property
     def sampled(self) -> list[_Sampled]:
         """For each row."""
-        sample = cache(_sampled)
+        sample = cache(_Sampled.of)
         return [sample(row.stations, self.resolution) for row in self._craft.rows]
 
     @cached_property
