@@ -211,10 +211,10 @@ def _down_station(
     if lower < upper:
         above += (beam[upper] - below) * thickness / (z[upper] - z[lower])
     across, near, far = _layer(k, thickness)
-    direct = sums[0] * across + (near * above + far * below)
+    direct: Lanes = sums[0] * across + (near * above + far * below)
     if depth == math.inf:
         return direct
-    reflected = sums[1] + load(weights, _WEIGHTS * lower) * (near * below + far * above)
+    reflected: Lanes = sums[1] + load(weights, _WEIGHTS * lower) * (near * below + far * above)
     return direct + reflected * decay(k * max(0.0, 2 * depth - (waterline - z[0])))[0]
 
 

@@ -76,4 +76,4 @@ def checks(criterion: Criterion, waves: WaveTrain, distance: float, depth: float
 
 def _group_speed(periods: ArrayLike, depth: float) -> Floats:
     lengths = wavelengths(periods, depth)
-    return np.asarray(lengths / periods * group_speed_ratio(2 * np.pi / lengths, depth))
+    return np.asarray(lengths / np.asarray(periods) * group_speed_ratio(2 * np.pi / lengths, depth))

@@ -64,7 +64,7 @@ def _entries(rates: Floats) -> list[float]:
 
 def _solve(rates: Floats, residual: Floats) -> Floats:
     (a, b, c, d), first, last = _entries(rates), residual.item(0), residual.item(-1)
-    return np.array([d * first - b * last, a * last - c * first][: len(rates)]) / (a * d - b * c)
+    return np.asarray(np.array([d * first - b * last, a * last - c * first][: len(rates)]) / (a * d - b * c))
 
 
 def _is_stable(rates: Floats) -> bool:

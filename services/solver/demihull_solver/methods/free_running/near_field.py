@@ -114,20 +114,23 @@ class NearField:
 
     @cached_property
     def _tables(self) -> _Tables:
-        """Over layer i of n, the mean of cosh k(z+h) / cosh kh is (qⁱ + bounce × qⁿ⁻¹⁻ⁱ) × mean / (1 + echo)."""
-        n, k = self._layers, np.sqrt(self._kx**2 + self._ky[:, None] ** 2)
-        s, inverse = k * self._thickness, 1 / k
-        fall = np.expm1(-s)
-        ratio, mean = split(1 + fall), fall * inverse * (-1 / self._thickness)
-        weights, stiffness = self._ky_weights[:, None] * mean**2, k
-        if self._depth < math.inf:
-            echo = self._fallen(k, 2 * self._depth)
-            weights, stiffness = weights / (1 + echo), k * (1 - echo) / (1 + echo)
+        """Over layer i of n, cosh k(z+h) / cosh kh averages (qⁱ + bounce × qⁿ⁻¹⁻ⁱ) × mean / (1 + echo).
 
-        def series(first: Complexes, distance: float = 0.0) -> tuple[Floats, Integers]:
+        `mean` is that of exp(−kz) across the first layer, `echo` is exp(−2kh), and `bounce` is echo / qⁿ.
+        """
+        n, thickness, depth = self._layers, self._thickness, self._depth
+        k: Complexes = np.sqrt(self._kx**2 + self._ky[:, None] ** 2)
+        s = k * thickness
+        fall, over_s = np.expm1(-s), 1 / s
+        mean = -fall * over_s
+        echo = self._fallen(k, 2 * depth) if depth < math.inf else 0j
+        over_echo = 1 / (1 + echo)
+        ratio, weights = split(1 + fall), np.asarray(self._ky_weights[:, None] * over_echo * mean**2)
+
+        def series(first: Complexes, distance: float) -> tuple[Floats, Integers]:
             """Of a wave that has come this far [m] already."""
             with np.errstate(divide="ignore"):
-                pairs = np.ceil((_LOST / self._ky - distance) / self._thickness / 2).clip(0, n)
+                pairs = np.ceil((_LOST / self._ky - distance) / thickness / 2).clip(0, n)
             return split(first * self._fallen(k, distance) if distance else first), 2 * pairs.astype(np.int64)
 
         def without_gravity(distance: float) -> Complexes:
@@ -135,18 +138,14 @@ class NearField:
             near_sums.power_sums(first, ratio, split(k), 0 * self._kx_squared, counts, out)
             return joined(out)
 
-        falling = without_gravity(0.0)
-        own_layer = self._ky_weights @ ((s + fall) * inverse**3 / (1 + echo if self._depth < math.inf else 1))
-        by_difference, by_sum = np.vstack([own_layer / self._thickness**2, falling[: n - 1]]), -falling[:-1]
-        if self._depth == math.inf:
-            waves = [series(weights)]
-        else:
-            rising = without_gravity(max(0.0, 2 * (self._depth - n * self._thickness)))[::-1]
+        falling, own_layer = without_gravity(0.0), thickness * self._ky_weights @ ((s + fall) * over_s**3 * over_echo)
+        by_difference, by_sum, distances = np.vstack([own_layer, falling[: n - 1]]), -falling[:-1], [0.0]
+        if depth < math.inf:
+            rising = without_gravity(max(0.0, 2 * (depth - n * thickness)))[::-1]
             by_difference, by_sum = by_difference - rising[:n], by_sum + rising[1:]
-            waves = [
-                series(weights / (1 + echo), times * (2 * self._depth - n * self._thickness)) for times in range(3)
-            ]
-        return _Tables(ratio, split(stiffness), waves, np.vstack([by_difference, by_sum]))
+            distances = [bounces * (2 * depth - n * thickness) for bounces in range(3)]
+        waves = [series(weights * over_echo, distance) for distance in distances]
+        return _Tables(ratio, split(k * (1 - echo) * over_echo), waves, np.vstack([by_difference, by_sum]))
 
     def _fallen(self, k: Complexes, distance: float) -> Complexes:
         """exp(−k distance)"""

@@ -173,7 +173,7 @@ class Pressure:
             # Of split numbers, the plain product is the real part of the one times the other's conjugate.
             pressure, stations = felt[row] @ self._blurred[row][1].T, hulls[row].stations
             drag = np.vecdot(pressure[:, 1:] + pressure[:, :-1], areas[:, :-1] - areas[:, 1:]) / 2
-            forces.append(PressureForces(stations.x, np.vecdot(pressure, flares, axis=0) * stations.widths, drag))
+            forces.append(PressureForces(stations.x, np.vecdot(pressure.T, flares.T) * stations.widths, drag))
         return forces
 
     def _slices(self, afloat: RowAfloat, hull: _Sampled, blurred: Floats) -> tuple[Floats, Floats, Floats]:

@@ -70,7 +70,7 @@ def tail_shares(stations: Stations, length: float) -> Floats:
     spacing, longest = stations.spacing, LONGEST_TAIL * stations.hull.length
     length = math.hypot(longest * math.tanh(length / longest), _LEAST_TAIL_SPACINGS * spacing)
     along = np.minimum(np.arange(1.0, 4 * math.ceil(length / spacing / 4) + 1) * (spacing / length), 1.0)
-    return 1.0 - along * along * (3.0 - 2.0 * along)
+    return np.asarray(1.0 - along * along * (3.0 - 2.0 * along))
 
 
 def longest_tail(stations: Stations) -> int:
