@@ -9,7 +9,9 @@ import numpy as np
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.formats import native
 from demihull_geometry.formats.faults import check_triangle_count, damaged, no_surface, not_a_number
+from demihull_geometry.formats.foreign import refuse_by_content
 from demihull_geometry.formats.gdf import read_gdf
+from demihull_geometry.formats.nemoh import NEMOH_SIGNATURE, read_nemoh
 from demihull_geometry.formats.obj import read_obj
 from demihull_geometry.formats.ply import read_ply
 from demihull_geometry.formats.stl import is_binary_stl, read_stl
@@ -23,6 +25,7 @@ _SIGNATURES: dict[bytes, _Reader] = {
     rb"(?i)\s*ply\s.*format\s+(?:ascii|binary)": read_ply,
     rb"(?i)[^\n]*\n[^\n]*ULEN[^\n]*GRAV": read_gdf,
     rb"(?:[^\n]*+\n)*?(?:v(?:[ \t]++[-+.\d]\S*+){3,7}\s++){3}": read_obj,
+    NEMOH_SIGNATURE: read_nemoh,
     native.RHINO_SIGNATURE: native.read_3dm,
     native.STEP_SIGNATURE: native.read_step,
     native.IGES_SIGNATURE: native.read_iges,
@@ -44,7 +47,9 @@ _MAX_COORDINATE = 1e12
 
 def read_mesh(data: bytes, file_name: str) -> RawSurface | None:
     """At least one triangle, all finite, or None if the file is not in a mesh or CAD format."""
-    reader = _reader_by_content(data) or _EXTENSIONS.get(PurePath(file_name).suffix.lower())
+    if (reader := _reader_by_content(data)) is None:
+        refuse_by_content(data, file_name)
+        reader = _EXTENSIONS.get(PurePath(file_name).suffix.lower())
     if reader is None:
         return None
     if not data or data.isspace():

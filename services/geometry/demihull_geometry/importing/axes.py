@@ -9,9 +9,10 @@ from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import named
 from demihull_geometry.hydrostatics.at_rest import waterplane
+from demihull_geometry.importing.length import long_axis
 from demihull_geometry.importing.mending.bodies import find_bridge
 from demihull_geometry.importing.options import Options, Remarks
-from demihull_geometry.mesh.cutting import X, Y, Z, area_vectors, cut, extremes
+from demihull_geometry.mesh.cutting import X, Y, Z, cut, extremes
 from demihull_geometry.mesh.rays import view
 from demihull_geometry.mesh.surface import Mesh, RawSurface
 from demihull_geometry.mesh.topology import free_edges
@@ -77,14 +78,14 @@ def lie(mesh: Mesh, raw: RawSurface, options: Options, remarks: Remarks) -> tupl
     if raw.from_offsets:
         return bow or Direction(X), up or Direction(Z)
 
-    along = _long_axis(mesh)
+    along = long_axis(mesh)
     longest = f"The hull is longest along {'xyz'[along]}"
     if options.up and up and up.axis == along and mesh.size[along] > 2 * np.median(mesh.size):
         remarks.warn("AXES_DOUBTFUL", f"{longest}, which is given as up. Check the value of {named('up')}.")
     elif bow and bow.axis != along and mesh.size[along] > 2 * mesh.size[bow.axis]:
         remarks.warn("AXES_DOUBTFUL", f"{longest}, and not along {bow}. Check the value of {named('bow')}.")
     if options.up and up:
-        return bow or Direction(_long_axis(mesh, but=up.axis)), up
+        return bow or Direction(long_axis(mesh, but=up.axis)), up
     bow = bow or Direction(along)
     found = Direction(_vertical_axis(mesh, bow.axis, up))
     if up and found != up:
@@ -92,15 +93,6 @@ def lie(mesh: Mesh, raw: RawSurface, options: Options, remarks: Remarks) -> tupl
     if found.axis != Z:
         remarks.note("UP_INFERRED", f"From the hull's shape, {found} is taken as up. {IF_NOT_UP}")
     return bow, found
-
-
-def _long_axis(mesh: Mesh, but: int | None = None) -> int:
-    """The longest axis or, since a mast or a multihull's beam may be as long, the one along which least is seen."""
-    axes = [axis for axis in (X, Y, Z) if axis != but]
-    axes = [axis for axis in axes if mesh.size[axis] > 0.5 * mesh.size[axes].max()]
-    if len(axes) == 1:
-        return axes[0]
-    return axes[int(np.abs(area_vectors(mesh.triangles)).sum(axis=0)[axes].argmin())]
 
 
 def _ask_up(problem: str, one: Direction, other: Direction) -> InvalidInputError:
@@ -147,7 +139,9 @@ def _is_symmetric(mesh: Mesh, axis: int, along: int) -> bool:
 
 def _hits(mesh: Mesh, axis: int, along: int) -> tuple[Floats, Floats]:
     first, last = view(mesh, axis, along)
-    hit = np.isfinite(first)
+    # A sail in the middle plane would make the whole pass for a sheet.
+    middle, near = (mesh.low[axis] + mesh.high[axis]) / 2, 0.03 * mesh.size[axis]
+    hit = (first < middle - near) | (last > middle + near)
     return first[hit], last[hit]
 
 

@@ -6,17 +6,19 @@ from demihull.arrays import Floats
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import command, named
-from demihull_geometry.hydrostatics.at_rest import buoyancy
+from demihull_geometry.hydrostatics.at_rest import buoyancy, waterplane
 from demihull_geometry.importing.mending.bodies import lanes
+from demihull_geometry.importing.mending.doubles import doubled_share
 from demihull_geometry.mesh.cutting import X, Y, Z, area_vectors, below, section_areas, stations
 from demihull_geometry.mesh.rays import view
 from demihull_geometry.mesh.surface import Mesh, Skin
 from demihull_geometry.mesh.transom import find_transom
 
-CODES = ("HULL_LEAKS", "ASYMMETRIC_HULL", "BLUNT_BOW")
+CODES = ("HULL_LEAKS", "ASYMMETRIC_HULL", "BLUNT_BOW", "UNLIKELY_SHAPE")
 _LEAK_DOUBTED, _LEAK_REFUSED = 0.002, 0.01
 _ASYMMETRY_DOUBTED = 0.02
 _BLUNT = 0.1
+_DOUBLED_DOUBTED, _DOUBLED_REFUSED = 0.004, 0.03
 
 
 def doubts(skin: Skin) -> list[Notice]:
@@ -24,6 +26,12 @@ def doubts(skin: Skin) -> list[Notice]:
     wet = below(skin.triangles, 0.0)
     _require_one_piece(wet)
     found = []
+    if (doubled := doubled_share(skin)) > _DOUBLED_REFUSED:
+        raise InvalidInputError(
+            f"about {doubled:.0%} of the surface is there twice, in patches that overlap. Trim them to each other, or "
+            "delete the copy, and export the hull again.",
+            reason="HULL_LEAKS",
+        )
     if (leak := _leak(skin, wet)) > _LEAK_REFUSED:
         raise InvalidInputError(
             f"the surface is too open or tangled under water: two measures of its volume differ by {leak:.1%}. Export "
@@ -36,6 +44,13 @@ def doubts(skin: Skin) -> list[Notice]:
             f"Look at it with {command('hull show')}."
         )
         found.append(Notice("HULL_LEAKS", message))
+    elif doubled > _DOUBLED_DOUBTED:
+        message = (
+            f"About {doubled:.1%} of the surface is there twice, in patches that overlap, and counts twice. Look at it "
+            f"with {command('hull show')}."
+        )
+        found.append(Notice("HULL_LEAKS", message))
+    found += _unlikely(skin, wet)
     if (asymmetry := _asymmetry(skin)) > _ASYMMETRY_DOUBTED:
         message = (
             f"The hull is not symmetric about its own centreplane: its mean line is off it by {asymmetry:.0%} of the "
@@ -52,6 +67,26 @@ def doubts(skin: Skin) -> list[Notice]:
         )
         found.append(Notice("BLUNT_BOW", message))
     return found
+
+
+def _unlikely(skin: Skin, wet: Floats) -> list[Notice]:
+    """A warning of proportions that no hull has. A volume that its own bounds cannot hold is an error."""
+    volume, (extent, beam, draught) = buoyancy(wet)[0], np.ptp(wet, axis=(0, 1))
+    if volume > (1 + _LEAK_REFUSED) * extent * beam * draught:
+        raise InvalidInputError(
+            f"the surface gives a block coefficient of {volume / (extent * beam * draught):.3g}, and no body has more "
+            "than 1. Export the hull's shell once, without fittings.",
+            reason="HULL_LEAKS",
+        )
+    length = np.ptp(waterplane(skin.triangles, 0.0).segments[:, :, X])
+    if length > max(beam, 1.5 * draught) and volume < (1 + _LEAK_REFUSED) * length * beam * draught:
+        return []
+    message = (
+        f"The hull is {length:.4g} m long on the waterline, {beam:.4g} m wide and {draught:.4g} m deep in the water, "
+        f"with a block coefficient of {volume / (length * beam * draught):.3g}, which is unlike a ship. Check "
+        f"{named('bow')}, {named('up')} and the waterline, and that all lengths are in one unit."
+    )
+    return [Notice("UNLIKELY_SHAPE", message)]
 
 
 def _require_one_piece(wet: Floats) -> None:

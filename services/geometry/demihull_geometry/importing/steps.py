@@ -11,8 +11,10 @@ from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import named
 from demihull_geometry.importing import axes
+from demihull_geometry.importing.axes import Direction
 from demihull_geometry.importing.bow import points_astern
 from demihull_geometry.importing.mending.bodies import Bridge, find_bridge, side_by_side, under_bridge
+from demihull_geometry.importing.mending.doubles import without_doubles
 from demihull_geometry.importing.mending.halves import made_whole, mirrored
 from demihull_geometry.importing.mending.outer import outer_surface, require_body
 from demihull_geometry.importing.mending.scenery import without_scenery
@@ -21,8 +23,11 @@ from demihull_geometry.importing.placing import Body, Craft, afloat
 from demihull_geometry.importing.units import metres_per_unit
 from demihull_geometry.importing.waterline import waterline_height
 from demihull_geometry.mesh.cutting import X, Y
-from demihull_geometry.mesh.surface import Mesh, RawSurface, Skin
+from demihull_geometry.mesh.surface import Mesh, RawSurface, Skin, joined
 from demihull_geometry.mesh.topology import welded
+
+_SIGNS_OF_COPIES = ("HULL_LEAKS", "NOT_A_HULL", "HULL_IN_PIECES", "WATERLINE_UNKNOWN")
+"""Copies that weave through each other leave holes and slits, which give these refusals."""
 
 
 def craft_of(raw: RawSurface, options: Options) -> Craft:
@@ -32,6 +37,38 @@ def craft_of(raw: RawSurface, options: Options) -> Craft:
     bow, up = axes.lie(require_body(mesh), raw, options, remarks)
     unit = metres_per_unit(float(mesh.size[bow.axis]), raw.metres_per_unit, options, remarks)
     mesh = mesh.transformed(unit * axes.rotation(bow, up))
+
+    def attempt(surface: Mesh, *notes: Notice) -> Craft | InvalidInputError:
+        try:
+            said = Remarks(list(remarks.warnings), [*remarks.notes, *notes])
+            return _craft(surface, raw, options, (bow, up), unit, said)
+        except InvalidInputError as error:
+            return error
+
+    outcome = attempt(mesh)
+    # Only a faulty surface is searched for copies, which is slow, and could take a thin part for one.
+    if not raw.from_offsets and _faults(outcome):
+        bodies = side_by_side(mesh)
+        if (single := [without_doubles(body) for body in bodies]) != bodies:
+            note = Notice("DOUBLES_DROPPED", "Some of the surface is there twice, and one copy was left out.")
+            outcome = min(outcome, attempt(joined(single), note), key=_faults)
+    if isinstance(outcome, InvalidInputError):
+        raise outcome
+    return outcome
+
+
+def _faults(outcome: Craft | InvalidInputError) -> int:
+    """How badly the surface was mended: 0 for well, 1 for doubtfully and 2 for not at all."""
+    if isinstance(outcome, InvalidInputError):
+        return 2 * (outcome.reason in _SIGNS_OF_COPIES)
+    return int(any(each.code in ("HULL_LEAKS", "HOLES_FILLED") for hull in outcome.hulls for each in hull.warnings))
+
+
+def _craft(
+    mesh: Mesh, raw: RawSurface, options: Options, lie: tuple[Direction, Direction], unit: float, remarks: Remarks
+) -> Craft:
+    """Of a mesh in metres, turned by the file's directions of the bow and of up, whose signs may yet be wrong."""
+    bow, up = lie
     pieces = [mirrored(mesh, 0.0)] if raw.from_offsets else made_whole(side_by_side(mesh), remarks)
     bridges = [None if raw.from_offsets else find_bridge(piece) for piece in pieces]
     if not options.up and not any(bridges) and axes.is_capsized(max(pieces, key=_length), up):

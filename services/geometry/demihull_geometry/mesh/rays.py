@@ -44,15 +44,11 @@ def boxed(points: Floats, low: Floats, high: Floats) -> Iterator[tuple[Integers,
         yield box[strip], order[point]
 
 
-def outermost(triangles: Floats, axis: int, points: Floats) -> tuple[Floats, Floats]:
-    """The first and last place at which the line along `axis` through each point meets a triangle.
-
-    They are +inf and -inf where it meets none.
-    """
-    u, v = (other for other in range(3) if other != axis)
-    first, last = np.full(len(points), np.inf), np.full(len(points), -np.inf)
+def crossings(triangles: Floats, axis: int, points: Floats) -> Iterator[tuple[Integers, Integers, Floats]]:
+    """In batches, each triangle that the line along `axis` through a point meets, that point, and the place."""
     if not len(points):
-        return first, last
+        return
+    u, v = (other for other in range(3) if other != axis)
     low, high = (np.array(bounds).T for bounds in zip(reach(triangles, u), reach(triangles, v), strict=True))
     for face, point in boxed(points[:, [u, v]], low, high):
         corners = triangles[face]
@@ -60,16 +56,25 @@ def outermost(triangles: Floats, axis: int, points: Floats) -> tuple[Floats, Flo
         weights = np.array([du[i] * dv[j] - du[j] * dv[i] for i, j in ((1, 2), (2, 0), (0, 1))])
         total = weights.sum(axis=0)
         hit = (total != 0) & ((weights >= 0).all(axis=0) | (weights <= 0).all(axis=0))
-        places = (weights[:, hit] * corners[hit, :, axis].T).sum(axis=0) / total[hit]
-        np.minimum.at(first, point[hit], places)
-        np.maximum.at(last, point[hit], places)
+        yield face[hit], point[hit], (weights[:, hit] * corners[hit, :, axis].T).sum(axis=0) / total[hit]
+
+
+def outermost(triangles: Floats, axis: int, points: Floats) -> tuple[Floats, Floats]:
+    """The first and last place at which the line along `axis` through each point meets a triangle.
+
+    They are +inf and -inf where it meets none.
+    """
+    first, last = np.full(len(points), np.inf), np.full(len(points), -np.inf)
+    for _, point, places in crossings(triangles, axis, points):
+        np.minimum.at(first, point, places)
+        np.maximum.at(last, point, places)
     return first, last
 
 
-def view(mesh: Mesh, axis: int, along: int, top: float | None = None) -> tuple[Floats, Floats]:
-    """`outermost` for a lattice over the mesh, [place along `along`, place across], with NaN for a miss.
+def lattice(mesh: Mesh, axis: int, along: int, top: float | None = None) -> Floats:
+    """Points spread over the mesh as it is seen along `axis`, [place along `along`, place across, xyz].
 
-    The lattice reaches across only as far as `top`, if that is given.
+    They reach across only as far as `top`, if that is given.
     """
     across = 3 - axis - along
     points = np.zeros((48, 24, 3))
@@ -77,6 +82,12 @@ def view(mesh: Mesh, axis: int, along: int, top: float | None = None) -> tuple[F
     points[..., along] = (mesh.low[along] + mesh.size[along] * (np.arange(48) + 0.5003) / 48)[:, None]
     span = (mesh.high[across] if top is None else top) - mesh.low[across]
     points[..., across] = mesh.low[across] + span * (np.arange(24) + 0.5007) / 24
-    places = np.reshape(outermost(mesh.triangles, axis, points.reshape(-1, 3)), (2, 48, 24))
+    return points
+
+
+def view(mesh: Mesh, axis: int, along: int, top: float | None = None) -> tuple[Floats, Floats]:
+    """`outermost` for the `lattice`, with NaN for a miss."""
+    points = lattice(mesh, axis, along, top)
+    places = np.reshape(outermost(mesh.triangles, axis, points.reshape(-1, 3)), (2, *points.shape[:2]))
     first, last = np.where(np.isfinite(places), places, np.nan)
     return first, last

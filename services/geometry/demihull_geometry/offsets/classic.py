@@ -12,13 +12,20 @@ from demihull.tables.numerals import looks_numeric
 from demihull.tables.sheet import Cell, shown
 from demihull.tables.table import without_notes
 from demihull.units import factor, normalised
-from demihull_geometry.offsets.labels import DISTANCES, PLACES, common_unit, doubt_about_numbering, stated_unit
+from demihull_geometry.offsets.labels import (
+    DISTANCES,
+    NO_HULL,
+    PLACES,
+    POSITION,
+    common_unit,
+    doubt_about_numbering,
+    stated_unit,
+)
 from demihull_geometry.offsets.points import Points, check_count
 
 _LABELLED = re.compile(
     r"([a-z.]*)[\s=:_(@]*([-+−]?\d[\d.,]*(?:e[-+]?\d+)?|[-+]?\.\d+)[\s_(\[]*([a-z]*)[)\]]?\s*([a-z]*)"
 )
-_NO_HULL = re.compile(r"[-–—−_.]*")
 _SPOILT = re.compile(r"|[#=].*|[+-]?(nan|inf\w*)|n/?a|.*\d.*", re.IGNORECASE | re.DOTALL)
 _BASELINE = ("bl", "base", "baseline", "base_line")
 _OTHER = {"x": "z", "z": "x"}
@@ -61,8 +68,9 @@ def classic_header(sheet: Sheet) -> int | None:
         if counts[i] == 2 and len(row.cells) > 4:
             continue
         # A row of names (WL 1, WL 2) may stand above the row of their heights.
-        words = [word for cell in top[i + 1].cells[:2] for word in normalised(str(cell)).split("_")]
-        return i + 1 if any(word in DISTANCES["x"] + DISTANCES["z"] for word in words) else i
+        leading = [] if labels[i + 1][0] and top[i + 1][1] in ("x", "X") else top[i + 1].cells[:2]
+        words = [word for cell in leading for word in normalised(str(cell)).split("_")]
+        return i + 1 if any(word in DISTANCES["x"] + DISTANCES["z"] or POSITION.match(word) for word in words) else i
     return None
 
 
@@ -116,7 +124,7 @@ def read_classic(sheet: Sheet, at: int) -> Points:
     for name, axis in axes.items():
         words = axis.words | ({corner.name} if axis is down else set())
         if words & set(PLACES[name]) and not units[name]:
-            warnings += doubt_about_numbering(name, axis.positions)
+            warnings += doubt_about_numbering(name, axis.positions, frames="frame" in words)
     note = f"Read as a table of {len(x)} stations {'down' if side == 'x' else 'across'} by {len(z)} waterlines."
     i, j = np.nonzero(~np.isnan(table))
     return Points(
@@ -135,7 +143,8 @@ def read_classic(sheet: Sheet, at: int) -> Points:
 def _corner(leading: list[Column]) -> Column:
     """Of the columns before the offsets, the one of positions: named as a distance, given a unit, or the first."""
     named = [column for column in leading if column.name.split("_")[0] in DISTANCES["x"] + DISTANCES["z"]]
-    return (named or [column for column in leading if column.unit] or leading)[0]
+    described = [column for column in leading if POSITION.search(column.name)]
+    return (named or [column for column in leading if column.unit] or described or leading)[0]
 
 
 def _unused_columns(sheet: Sheet, header: Row, rows: list[Row], used: set[int]) -> list[str]:
@@ -213,7 +222,7 @@ def _axis_down(corner: Column, down: _Axis, across: _Axis, unit_ratio: float) ->
 
 def _half_breadth(sheet: Sheet, row: Row, column: int) -> float:
     cell = row[column]
-    return np.nan if isinstance(cell, str) and _NO_HULL.fullmatch(cell) else sheet.number(row, column, "the offset")
+    return np.nan if isinstance(cell, str) and NO_HULL.fullmatch(cell) else sheet.number(row, column, "the offset")
 
 
 def _with_blanks_read(table: Floats) -> tuple[Floats, int]:

@@ -12,11 +12,13 @@ from demihull.tables import Row, Sheet
 from demihull.tables.numerals import NumberStyle, looks_numeric
 from demihull.tables.sheet import Cell
 from demihull_geometry.mesh.surface import USUAL_UNITS, RawSurface
-from demihull_geometry.offsets.points import Points, check_count, surface_through
+from demihull_geometry.offsets.demihulls import surface_of_sections
+from demihull_geometry.offsets.points import Points, check_count
 
 _UNITS = {"0": USUAL_UNITS["m"], "1": USUAL_UNITS["ft"]}
 _DESCRIPTION = re.compile(r"(station|buttock|waterline|diagonal)\s*[-+]?[\d.,]+\s*\w*|control\s*curve", re.IGNORECASE)
-_SEGMENT = re.compile(r"segment\s+\d+|\d+\s+segments?\.?", re.IGNORECASE)
+_TRANSLATED = re.compile(r"(\D{1,40}?)\s*([-+]?\d[\d.,]*)\s*\D{0,9}")
+_SEGMENT = re.compile(r"segment\s+\d+|\d+\s+[^\d\s]{4,}", re.IGNORECASE)
 _ROW_ENDS = " \t,;"
 
 
@@ -41,7 +43,21 @@ def is_freeship(text: str) -> bool:
     if not above:
         return text[-100:].strip().upper().endswith("EOF")
     names_columns = any({"x", "y"} <= set(re.split(r"[\W_]+", line.lower())) for line in above[:-1])
-    return above[-1] in _UNITS or (bool(_DESCRIPTION.fullmatch(above[-1])) and not names_columns)
+    described = bool(_DESCRIPTION.fullmatch(above[-1])) or _describes_station(above[-2:], cells, text)
+    return above[-1] in _UNITS or (described and not names_columns)
+
+
+def _describes_station(above: list[str], point: list[Cell], text: str) -> bool:
+    """Whether a word in any language and the first point's X stand above it, and the word comes again."""
+    try:
+        x = float(str(point[0]).replace(",", "."))
+        return any(
+            abs(float(found[2].replace(",", ".")) - x) < 0.01 and text.count(found[1]) > 1
+            for found in map(_TRANSLATED.fullmatch, above)
+            if found
+        )
+    except ValueError:
+        return False
 
 
 def read_freeship(text: str, file_name: str) -> RawSurface:
@@ -76,7 +92,7 @@ def read_freeship(text: str, file_name: str) -> RawSurface:
     knuckle = np.r_[np.zeros(len(stem), dtype=bool), [str(row[3]).upper() == "KNUCKLE" for row in used]]
     numbers = np.r_[np.zeros(len(stem), dtype=int), [row.number for row in used]]
     points = Points(file_name, x, z, y, knuckle, numbers, unit, _doubt_about_ends(beyond, x, length))
-    return replace(_surface(points, [points for _, points in stations]), bow="+x")
+    return replace(surface_of_sections(points, [points for _, points in stations]), bow="+x")
 
 
 def _cells(line: str) -> list[Cell]:
@@ -98,7 +114,7 @@ def _curves(sheet: Sheet) -> tuple[list[_Curve], float | None, bool]:
             break
         if line in _UNITS and not begun and unit is None:
             unit = _UNITS[line]
-        elif not line or _SEGMENT.fullmatch(line) or not any(map(looks_numeric, row.cells[:3:2])):
+        elif not line or _SEGMENT.fullmatch(line) or _is_description(row):
             if curves[-1].rows:
                 curves.append(_Curve(line))
         elif len(row.cells) < 3:
@@ -109,6 +125,11 @@ def _curves(sheet: Sheet) -> tuple[list[_Curve], float | None, bool]:
     if not curves:
         raise InvalidInputError(f"{sheet.source}: there are no points. Export the offsets again.", reason="EMPTY_FILE")
     return curves, unit, closed
+
+
+def _is_description(row: Row) -> bool:
+    """A point with one spoilt number is none, and is refused later."""
+    return not looks_numeric(row[0]) and not (looks_numeric(row[1]) and looks_numeric(row[2]))
 
 
 def _stem(beyond: Floats, stations: Floats, breadth: float) -> Floats:
@@ -131,22 +152,3 @@ def _doubt_about_ends(beyond: Floats, x: Floats, length: float) -> tuple[Notice,
         "part of the hull is left out. Add a station at each end, and export again."
     )
     return (Notice("ENDS_NOT_COVERED", message),)
-
-
-def _surface(points: Points, stations: list[Floats]) -> RawSurface:
-    """One hull, or both of a catamaran, whose port side is a whole demihull that lies off the centreplane."""
-    keels = [float(xyz[xyz[:, 2] == xyz[:, 2].min(), 1].mean()) for xyz in stations]
-    centre = float(np.median(keels))
-    if points.y.min() <= 0 or centre - points.y.min() < 0.2 * np.ptp(points.y) or np.ptp(keels) > 0.1 * centre:
-        return surface_through(points)
-    vertices, faces, count = [], [], 0
-    for side in (1, -1):
-        y = side * (points.y - centre)
-        kept = y > -1e-3 * np.ptp(y)
-        x, z, knuckle, rows = points.x[kept], points.z[kept], points.knuckle[kept], points.rows[kept]
-        half = surface_through(replace(points, x=x, z=z, y=y[kept].clip(0), knuckle=knuckle, rows=rows))
-        for hull in (1, -1):
-            vertices.append((half.vertices * [1, side, 1] + [0, centre, 0]) * [1, hull, 1])
-            faces.append(half.faces + count)
-            count += len(half.vertices)
-    return replace(half, vertices=np.vstack(vertices), faces=np.vstack(faces), from_offsets=False)

@@ -6,14 +6,28 @@ import numpy as np
 
 from demihull.arrays import Booleans
 from demihull.notices import Notice
+from demihull.runtime.errors import InvalidInputError
 from demihull.tables import Column, Sheet, Table
+from demihull.tables.numerals import looks_numeric
 from demihull.tables.sheet import shown
 from demihull.tables.table import header_by_names, table_in
-from demihull_geometry.offsets.labels import DISTANCES, PLACES, common_unit, doubt_about_numbering, stated_unit, unit_of
+from demihull.units import factor
+from demihull_geometry.offsets.labels import (
+    DISTANCES,
+    PLACES,
+    POSITION,
+    common_unit,
+    doubt_about_numbering,
+    in_step,
+    like_numbering,
+    stated_unit,
+    unit_of,
+)
 from demihull_geometry.offsets.points import Points, check_count
 
 _NAMES = [name for axis in "xzy" for name in DISTANCES[axis] + PLACES[axis]]
 _RATIO = re.compile(r"2?[xyz](\s*/\s*|[_ ]over[_ ])\(?(l(pp|wl|oa|bp)?|[bthd](/2)?|half.*)\)?", re.IGNORECASE)
+_COUNT = re.compile(r"(^|_)(id|no|nr|num|number|index|row|frame|section|station|area|beam|draught|draft)($|_)")
 _YES, _NO = {"1", "true", "yes", "y", "x", "k", "knuckle", "chine", "corner"}, {"", "0", "false", "no", "n", "-"}
 
 
@@ -38,16 +52,21 @@ def read_long_form(sheet: Sheet) -> Points:
     table = table_in(sheet, _NAMES)
     check_count(sheet.source, len(table.rows))
     columns = {axis: _column(table, axis) for axis in "xzy"}
+    notes: tuple[Notice, ...] = ()
+    for axis in "xz":
+        if position := _position_beside(table, axis, columns):
+            message = f"{shown(columns[axis].heading)} is taken as a number, and {shown(position.heading)} as {axis}."
+            columns[axis], notes = position, (*notes, Notice("COLUMNS_ASSUMED", message))
     units = {axis: unit_of(column, sheet.source) for axis, column in columns.items()}
     factors, metres_per_unit = common_unit(units, stated_unit(table.titles), sheet.source)
     values = {axis: table.numbers(column) * factors[axis] for axis, column in columns.items()}
     warnings = _doubt_about_last_number(table, max(column.index for column in columns.values()))
     for axis, column in columns.items():
         if column.name in PLACES[axis] and not column.unit:
-            warnings += doubt_about_numbering(axis, values[axis])
+            warnings += doubt_about_numbering(axis, values[axis], frames=column.name == "frame")
     rows = np.array([row.number for row in table.rows])
     x, z, y = values.values()
-    return Points(sheet.source, x, z, y, _knuckles(table), rows, metres_per_unit, warnings)
+    return Points(sheet.source, x, z, y, _knuckles(table), rows, metres_per_unit, warnings, notes)
 
 
 def _column(table: Table, axis: str) -> Column:
@@ -57,6 +76,28 @@ def _column(table: Table, axis: str) -> Column:
     starts = tuple(f"{name}_{word}" for name in DISTANCES[axis] for word in ("from", "above", "fwd", "forward", "up"))
     described = [column for column in table.columns if column.name.startswith(starts)]
     return described[0] if len(described) == 1 else table.column(axis, *PLACES[axis])
+
+
+def _position_beside(table: Table, axis: str, chosen: dict[str, Column]) -> Column | None:
+    """Beside a column that may only number the stations, one of any name that gives each its position."""
+    if chosen[axis].name not in PLACES[axis] or chosen[axis].unit:
+        return None
+    numbers, found = table.numbers(chosen[axis]), []
+    for column in table.columns[:20]:
+        if column in chosen.values() or not all(looks_numeric(row[column.index]) for row in table.rows):
+            continue
+        values = table.numbers(column)
+        is_length = factor("length", column.unit) or POSITION.search(column.name)
+        if in_step(numbers, values) and (is_length or (like_numbering(numbers) and not _COUNT.search(column.name))):
+            found.append((not is_length, column))
+    surest = [column for doubtful, column in found if doubtful == min(doubtful for doubtful, _ in found)]
+    if len(surest) > 1:
+        raise InvalidInputError(
+            f"{table.sheet.source}: {shown(surest[0].heading)} and {shown(surest[1].heading)} may each give the "
+            f"position of {shown(chosen[axis].heading)}. Head the right one {axis}.",
+            reason="AMBIGUOUS_COLUMN",
+        )
+    return surest[0] if surest else None
 
 
 def _knuckles(table: Table) -> Booleans:

@@ -15,6 +15,7 @@ from demihull_geometry.hydrostatics.at_rest import buoyancy
 from demihull_geometry.mesh.cutting import below
 from demihull_geometry.mesh.surface import RawSurface
 from demihull_geometry.offsets.michlet_lines import Lines
+from demihull_geometry.offsets.michlet_series import series_table
 from demihull_geometry.offsets.points import Points, surface_through
 
 _FAR = 1e5
@@ -30,6 +31,7 @@ class Form:
     volume_rounding: float
     length: float
     draught: float
+    from_formula: bool
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,13 @@ class Entry:
 def read_entry(lines: Lines, number: int, shape: tuple[int, int], companions: Mapping[str, bytes]) -> Entry:
     """Hull `number`, whose table has this many stations and waterlines."""
     hull = f"hull {number}'s"
-    sheet, rows = _table(lines, number, shape, companions)
-    table = tuple(_half_breadths(sheet, row, shape[1]) for row in rows)
+    sheet, first = lines.sheet, lines.take(f"{hull} offsets")
+    if from_formula := sheet.number(first, 0, f"{hull} offsets") >= 1 and len(lines.peek()) == 1:
+        table = series_table(lines, first, number, shape)
+        rows = [first] * len(table)
+    else:
+        sheet, rows = _table(lines, first, number, shape, companions)
+        table = tuple(_half_breadths(sheet, row, shape[1]) for row in rows)
     spelled = str(next(iter(lines.peek()), ""))
     volume = lines.number(f"{hull} volume", 1e-9, 1e7)
     length, draught = lines.number(f"{hull} length", 1e-3, 1e4), lines.number(f"{hull} draught", 1e-4, 1e3)
@@ -64,7 +71,7 @@ def read_entry(lines: Lines, number: int, shape: tuple[int, int], companions: Ma
     for what in ("appendages", "other particulars"):
         if lines.numbers(f"{hull} {what}", 1) != [0]:
             raise lines.error(f"{hull} {what} cannot be read. Put 0 there, and add their drag yourself.")
-    form = Form(table, volume, _rounding(spelled), length, draught)
+    form = Form(table, volume, _rounding(spelled), length, draught, from_formula)
     return Entry(form, sheet.source, tuple(row.number for row in rows), astern, starboard, attitudes)
 
 
@@ -89,9 +96,9 @@ def surface_of(entry: Entry) -> RawSurface:
             reason="BAD_MICHLET",
         )
     factor = form.volume / volume
-    if abs(form.volume - volume) <= min(form.volume_rounding, 0.02 * volume):
+    if not form.from_formula and abs(form.volume - volume) <= min(form.volume_rounding, 0.02 * volume):
         factor = 1.0
-    elif abs(factor - 1) > 0.02:
+    elif not form.from_formula and abs(factor - 1) > 0.02:
         message = (
             f"The table in {entry.source} holds {volume:.5g} m³, so its breadths were multiplied by {factor:.4g} to "
             f"give the stated volume of {form.volume:g} m³."
@@ -109,10 +116,9 @@ def middle_of_waterline(surface: RawSurface) -> float:
 
 
 def _table(
-    lines: Lines, number: int, shape: tuple[int, int], companions: Mapping[str, bytes]
+    lines: Lines, first: Row, number: int, shape: tuple[int, int], companions: Mapping[str, bytes]
 ) -> tuple[Sheet, list[Row]]:
     what = f"hull {number}'s offsets"
-    first = lines.take(what)
     kind = lines.sheet.number(first, 0, what)
     if kind == -1 and len(first.cells) == 1:
         name = f"useroff{number}.csv"
@@ -127,12 +133,6 @@ def _table(
                 reason="BAD_MICHLET",
             )
         return sheet, rows
-    if kind >= 1 and len(lines.peek()) == 1:
-        raise lines.error(
-            f"hull {number} is given by a formula (Michlet's hull series {kind:g}), and only tables of offsets are "
-            f"read. Run Michlet once, save its off{number}.mlt as useroff{number}.csv, and put -1 in this row.",
-            "MICHLET_SERIES_FORMULA",
-        )
     return lines.sheet, [first, *(lines.take(f"the end of {what}") for _ in range(shape[0] - 1))]
 
 

@@ -31,6 +31,7 @@ class Points:
     metres_per_unit: float | None = None
     warnings: tuple[Notice, ...] = ()
     notes: tuple[Notice, ...] = ()
+    bow: str | None = None
 
     def refusal(self, problem: str, reason: str = "BAD_OFFSETS", point: int | None = None) -> InvalidInputError:
         place = "" if point is None else f" row {self.rows[point]}:"
@@ -66,6 +67,7 @@ def surface_through(points: Points) -> RawSurface:
         faces,
         metres_per_unit=points.metres_per_unit,
         up="z",
+        bow=points.bow,
         from_offsets=True,
         warnings=(*points.warnings, *doubts_about(sections, points.x, points.y, points.rows)),
         notes=points.notes,

@@ -19,7 +19,7 @@ _BOTTOM_FELT_FROUDE = 0.5
 _MOST_PLAIN_FORM_FACTOR = 1.2
 _SLOW_WASH_FROUDE = 0.3
 # Of the beam: how much wider a section may be under water than at the waterline.
-_MOST_BULGE = 0.15
+_MOST_BULGE, _MOST_BULGE_AT_BOW = 0.15, 0.03
 # In lengths. Farther apart, two hulls are as good as alone.
 _LONE_SEPARATION = 2.0
 # Past the first or last row of a table, as a share of the speed: its figures are rounded.
@@ -144,4 +144,7 @@ def _untested(problem: Problem) -> Iterator[str]:
 
 def _has_bulb(hull: Hull) -> bool:
     under_water = hull.grid.beam[:, hull.grid.z <= 0]
-    return bool(np.max(under_water.max(axis=1) - under_water[:, -1]) > _MOST_BULGE * hull.beam)
+    widest, at_waterline = under_water.max(axis=1), under_water[:, -1]
+    # A full ship's bulb is narrow beside its beam, but not beside the bow above it.
+    at_bow = (hull.grid.x > hull.grid.x[-1] - 0.25 * np.ptp(hull.grid.x)) & (widest > 1.5 * at_waterline)
+    return bool(np.any(widest - at_waterline > np.where(at_bow, _MOST_BULGE_AT_BOW, _MOST_BULGE) * hull.beam))
