@@ -69,15 +69,21 @@ def test_an_obj_that_lost_faces_is_known_by_its_unused_vertices():
         read(first_face + b"f 6 7 8", "a.obj")
 
 
-def test_a_small_file_that_unpacks_to_four_times_the_limit_is_refused_at_the_limit():
+def test_a_small_file_that_unpacks_to_four_times_the_limit_is_refused_at_once():
     packer = zlib.compressobj(wbits=31)
     start, repeat = (packer.compress(bytes(2**22)) + packer.flush(zlib.Z_FULL_FLUSH) for _ in range(2))
     bomb = gzip.compress(start + repeat * (4 * MAX_FILE_BYTES // 2**22))
     assert len(bomb) < 20_000
     tracemalloc.start()
     try:
-        with pytest.raises(InvalidInputError, match="unpacks to more than the limit of 256 MiB"):
+        with pytest.raises(InvalidInputError, match="unpacks to more than the limit of 50 times its size"):
             unpack(bomb, "bomb.stl.gz")
-        assert tracemalloc.get_traced_memory()[1] < 1.5 * MAX_FILE_BYTES
+        assert tracemalloc.get_traced_memory()[1] < 0.1 * MAX_FILE_BYTES
     finally:
         tracemalloc.stop()
+
+
+def test_a_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("demihull_geometry.formats.unpacking.MAX_FILE_BYTES", 2**20)
+    with pytest.raises(InvalidInputError, match="unpacks to more than the limit of 1 MiB"):
+        unpack(gzip.compress(bytes(2**20 + 1)), "large.stl.gz")

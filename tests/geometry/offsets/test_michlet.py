@@ -78,6 +78,21 @@ def test_a_table_to_any_scale_takes_the_stated_volume():
     assert [warning.code for warning in found.surface.warnings] == ["BREADTHS_SCALED"]
 
 
+@pytest.mark.parametrize(
+    ("powers", "block"),
+    [("1, 1, 0", 4 / 9), ("1, 0, 0", 2 / 3), ("1, 0.5, 1", 2 * np.pi / 15), (".5, .5, .5", np.pi / 6)],
+)
+def test_series_1_has_the_block_coefficient_of_its_formula(powers, block):
+    text = case(hull(offsets=f"1, {powers}\n")).replace("Stations\n11\n5", "Stations\n41\n21")
+    (found,) = read(text).hulls
+    made = measures(found)
+    assert (made.volume, made.block_coefficient) == (
+        pytest.approx(WIGLEY_VOLUME, rel=1e-4),
+        pytest.approx(block, rel=0.01),
+    )
+    assert found.surface.warnings == ()
+
+
 def test_separations_run_astern_and_to_starboard():
     found = read(case(hull(), hull(astern=0.5, starboard=0.8), hull(astern=-0.25, starboard=-0.4))).hulls
     assert np.array([(each.x, each.y) for each in found]) == pytest.approx(
@@ -96,7 +111,8 @@ def test_settings_that_are_not_applied_are_named():
 
 
 REFUSED = [
-    (case(hull(offsets="1, 1.0, 1.0, 0.0\n")), "hull 1 is given by a formula"),
+    (case(hull(offsets="7, 1, 1, 0, 1, 1, 0.5, 0.5\n")), "hull 1 is given by Michlet's hull series 7"),
+    (case(hull(offsets="1, 1,0, 1,0, 0,0\n")), "three shape parameters"),
     (case(hull(offsets="-1\n")), "useroff1.csv, which is missing"),
     (case(hull(offsets=table(WIGLEY).replace("0,0,0,0,0", "0,0,0,0", 1))), "there are 4 offsets, not one for each"),
     (case(hull(), hull(starboard=None)), "hull 2 has no lateral separation"),

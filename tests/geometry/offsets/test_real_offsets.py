@@ -3,7 +3,8 @@ import pytest
 from scipy.integrate import simpson
 from scipy.interpolate import PchipInterpolator
 
-from demihull.runtime.errors import InvalidInputError
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
+from demihull_geometry.importing.steps import skin_of
 from demihull_geometry.offsets import read_michlet
 from tests.geometry.offsets.measures import classic, long_form, measured
 
@@ -40,6 +41,7 @@ def test_a_real_freeship_hull_agrees_with_simpsons_rule(shared_file):
     assert measured(text, waterline).volume == pytest.approx(simpson(areas, x=stations), rel=0.005)
 
 
-def test_a_real_michlet_series_formula_is_refused_by_name(shared_file):
-    with pytest.raises(InvalidInputError, match=r"row 115: hull 1 is given by a formula \(Michlet's hull series 1\)"):
-        read_michlet(shared_file("michlet_kayak_in.mlt").read_bytes(), "in.mlt", {})
+def test_a_real_michlet_series_formula_is_wigleys_hull(shared_file):
+    (found,) = read_michlet(shared_file("michlet_kayak_in.mlt").read_bytes(), "in.mlt", {}).hulls
+    hull = hydrostatics(skin_of(found.surface))
+    assert (hull.length, hull.volume, hull.block_coefficient) == pytest.approx((6.099, 0.25198, 4 / 9), rel=1e-3)

@@ -3,10 +3,13 @@
 import numpy as np
 
 from demihull.arrays import Floats, Integers
+from demihull.runtime.errors import InvalidInputError
 
 X, Y, Z = 0, 1, 2
 FACES_AT_ONCE = 20_000
 """So few that the work on them stays in the cache."""
+# Few of a surface's triangles run its whole length.
+_FREE_CUTS, _CUTS_EACH = 2_000_000, 4
 
 
 def spread(first: Integers, stop: Integers) -> tuple[Integers, Integers]:
@@ -52,8 +55,21 @@ def cut(triangles: Floats, axis: int, levels: Floats) -> tuple[Integers, Floats]
     They run anticlockwise round a solid, seen from the positive side. A cut through vertices is the limit from below.
     """
     low, high = reach(triangles, axis)
-    face, level = spread(np.searchsorted(levels, low, "right"), np.searchsorted(levels, high, "right"))
-    return level, cut_each(triangles[face], axis, levels[level])
+    first, stop = np.searchsorted(levels, low, "right"), np.searchsorted(levels, high, "right")
+    if (stop - first).sum() > _FREE_CUTS + _CUTS_EACH * len(triangles):
+        raise criss_crossed()
+    face, level = spread(first, stop)
+    segments = np.empty((len(face), 2, 3))
+    for start in range(0, len(face), FACES_AT_ONCE):
+        batch = slice(start, start + FACES_AT_ONCE)
+        segments[batch] = cut_each(triangles[face[batch]], axis, levels[level[batch]])
+    return level, segments
+
+
+def criss_crossed() -> InvalidInputError:
+    return InvalidInputError(
+        "the triangles criss-cross, and do not form a surface. Export the hull's mesh again.", reason="NOT_A_HULL"
+    )
 
 
 def cut_each(triangles: Floats, axis: int, levels: Floats) -> Floats:

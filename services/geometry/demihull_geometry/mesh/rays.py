@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from demihull.arrays import Floats, Integers
-from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.mesh.cutting import reach, spread
+from demihull_geometry.mesh.cutting import criss_crossed, reach, spread
 from demihull_geometry.mesh.surface import Mesh
 
 _PAIRS_AT_ONCE = 200_000
@@ -34,9 +33,7 @@ def boxed(points: Floats, low: Floats, high: Floats) -> Iterator[tuple[Integers,
     boxes = np.flatnonzero(held)
     work = np.cumsum((held + right - left)[boxes])
     if len(work) and work[-1] > _FREE_PAIRS + _PAIRS_EACH * (len(points) + len(low)):
-        raise InvalidInputError(
-            "the triangles criss-cross, and do not form a surface. Export the hull's mesh again.", reason="NOT_A_HULL"
-        )
+        raise criss_crossed()
     for batch in np.split(boxes, np.flatnonzero(np.diff(work // _PAIRS_AT_ONCE)) + 1):
         box, column = spread(left[batch], right[batch])
         box = batch[box]

@@ -95,7 +95,7 @@ def doubt_about_numbering(axis: str, values: Floats, *, frames: bool = False) ->
         return ()
     places = "stations" if axis == "x" else "waterlines"
     message = (
-        f"The {places} run from {values.min():g} to {values.max():g} as their numbers might, and were taken as distances. "
-        f"If they are only numbers, the hull is the wrong shape: give each one's {axis} instead."
+        f"The {places} run from {values.min():g} to {values.max():g} as their numbers might, and were taken as "
+        f"distances. If they are only numbers, the hull is the wrong shape: give each one's {axis} instead."
     )
     return (Notice("NUMBERS_TAKEN_AS_DISTANCES", message),)

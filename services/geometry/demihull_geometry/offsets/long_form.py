@@ -33,7 +33,9 @@ _YES, _NO = {"1", "true", "yes", "y", "x", "k", "knuckle", "chine", "corner"}, {
 
 def named_columns(sheet: Sheet) -> int:
     """How many headings of the long form the sheet has."""
-    return header_by_names(sheet, _NAMES)[0]
+    count, at = header_by_names(sheet, _NAMES)
+    # A classic table may have a row of x, for no hull.
+    return min(count, len({cell for cell in sheet.rows[at].filled[:100] if not looks_numeric(cell)}))
 
 
 def refuse_ratios(sheet: Sheet) -> None:

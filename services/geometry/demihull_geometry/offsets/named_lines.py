@@ -47,7 +47,7 @@ def lines_in(sheet: Sheet) -> list[Line]:
     for grid in (across, [list(column) for column in zip(*tabular, strict=True)]):
         lines = _lines(grid)
         heights, breadths = ({line.name for line in lines if line.kind == kind} for kind in (HEIGHT, BREADTH))
-        if heights & breadths:
+        if any(heights & breadths):
             return lines
     return []
 

@@ -44,23 +44,27 @@ def _doubled_share(skin: Mesh, axis: int, along: int, top: float | None) -> floa
 
 
 def without_doubles(mesh: Mesh) -> Mesh:
-    """An upright body without what lies on another patch. The smaller patch goes, as a rule the coarser one."""
+    """An upright body without what lies on another patch. The inner patch goes, or else the smaller."""
     vectors = area_vectors(mesh.triangles)
     patch, areas = _patches(mesh, units(vectors)), lengths(vectors)
     samples = _SAMPLES[: 1 if len(patch) > 100_000 else None]
     owner = np.arange(len(patch)).repeat(len(samples))
-    sample, cover = _covers(mesh, (samples @ mesh.triangles).reshape(-1, 3), owner, units(vectors), patch)
+    sample, cover, depth = _covers(mesh, (samples @ mesh.triangles).reshape(-1, 3), owner, units(vectors), patch)
     weights, total = areas[owner] / len(samples), sums(patch, areas, len(patch))
+
+    # Of a shell with thickness the lining must go, and of a curved surface the coarser mesh, which lies inside.
+    depths = sums(patch[owner[sample]], weights[sample] * depth, len(patch))
+    rank = 1 + np.argsort(np.lexsort((total, depths < 1e-4 * mesh.size.min() * total)))
 
     order = np.argsort(patch[owner[sample]], kind="stable")
     sample, cover = sample[order], cover[order]
     found, starts, counts = np.unique(patch[owner[sample]], return_index=True, return_counts=True)
     kept = np.ones(len(patch), dtype=bool)
-    for number in np.argsort(total[found], kind="stable"):
+    for number in np.argsort(rank[found]):
         own = slice(starts[number], starts[number] + counts[number])
         covered = weights[np.unique(sample[own][kept[cover[own]]])].sum()
         kept[found[number]] = covered < _COVERED * total[found[number]]
-    rank = np.where(kept, 1 + np.argsort(np.argsort(total, kind="stable")), 0)[patch]
+    rank = (rank * kept)[patch]
     laps = kept[patch[owner[sample]]] & (rank[cover] > rank[owner[sample]])
     if not laps.any():
         return mesh if kept.all() else mesh.part(kept[patch])
@@ -75,7 +79,7 @@ def _trimmed(mesh: Mesh, owner: Integers, normals: Floats, patch: Integers, rank
     triangles, clear = mesh.triangles[owner], list[Floats]()
     while True:
         each = owner.repeat(len(_CORNERS))
-        sample, cover = _covers(mesh, (_CORNERS @ triangles).reshape(-1, 3), each, normals, patch)
+        sample, cover, _ = _covers(mesh, (_CORNERS @ triangles).reshape(-1, 3), each, normals, patch)
         hidden = np.isin(np.arange(len(each)), sample[rank[cover] > rank[each[sample]]]).reshape(-1, 3).sum(axis=1)
         across = (hidden > 0) & (hidden < 3)
         if len(clear) == _QUARTERINGS or across.sum() > _MOST_QUARTERED:
@@ -92,22 +96,31 @@ def _patches(mesh: Mesh, normals: Floats) -> Integers:
     return groups(len(mesh.faces), np.stack([one, other], axis=1)[bend > -_PARALLEL] // 3)[0]
 
 
-def _covers(mesh: Mesh, points: Floats, owner: Integers, normals: Floats, patch: Integers) -> tuple[Integers, Integers]:
-    """Pairs of a point on the face `owner`, and another patch that passes close by it."""
+def _covers(
+    mesh: Mesh, points: Floats, owner: Integers, normals: Floats, patch: Integers
+) -> tuple[Integers, Integers, Floats]:
+    """Each point on a face `owner` that another patch passes close by, that patch, and how far inside it the point is.
+
+    The distance is 0 where it is not plain which side is inside.
+    """
     near = _NEAR * mesh.size.min()
-    pairs, count = [np.empty((2, 0), dtype=np.int64)], 0
+    found, count = [(owner[:0], owner[:0], np.empty(0))], 0
     for axis in (X, Y, Z):
         chosen = np.flatnonzero(np.abs(normals[owner, axis]) > 0.5)
+        start = points[chosen, axis]
         middle = _middles(mesh, points[chosen], near) if axis == Y else np.full(len(chosen), np.inf)
+        outward = np.where(np.isfinite(middle), np.sign(start - middle), 0)
+        if axis == Z:
+            outward = np.where(start < mesh.low[Z] + mesh.size[Z] / 2, -1.0, 0.0)
         for face, line, place in crossings(mesh.triangles, axis, points[chosen]):
-            own, start = owner[chosen[line]], points[chosen[line], axis]
-            close: Booleans = (np.abs(place - start) < near) & (np.abs(dot(normals[face], normals[own])) > _PARALLEL)
-            close &= (patch[face] != patch[own]) & ((place < middle[line]) == (start < middle[line]))
-            pairs.append(np.stack([chosen[line[close]], patch[face[close]]]))
+            own, gap = owner[chosen[line]], place - start[line]
+            close: Booleans = (np.abs(gap) < near) & (np.abs(dot(normals[face], normals[own])) > _PARALLEL)
+            close &= (patch[face] != patch[own]) & ((place < middle[line]) == (start[line] < middle[line]))
+            found.append((chosen[line[close]], patch[face[close]], (gap * outward[line])[close]))
             if (count := count + int(close.sum())) > 3 * _MOST_LAYERS * len(points):
-                return pairs[0][0], pairs[0][1]  # A heap of faces, which is no hull.
-    sample, cover = np.concatenate(pairs, axis=1)
-    return sample, cover
+                return found[0]  # A heap of faces, which is no hull.
+    sample, cover, depth = map(np.concatenate, zip(*found, strict=True))
+    return sample, cover, depth
 
 
 def _middles(mesh: Mesh, points: Floats, near: float) -> Floats:
