@@ -74,6 +74,7 @@ def test_what_was_not_validated_is_named(client, model):
         (catamaran(model, 0.48, 0.3), {}, "staggered"),
         ([*catamaran(model, 1.0), Placement(hull=model)], {}, "more than two"),
         (client.design.add_bulb(model, protruding_length_m=0.05, breadth_m=0.048).name, {}, "a bulb"),
+        (client.design.add_bulb(model, protruding_length_m=0.05, breadth_m=0.018).name, {}, "a bulb"),
         (client.design.make_wigley(length_m=10, beam_m=0.4, draught_m=0.25).name, {}, "L/B = 25"),
     ]:
         curve = client.solver.predict(craft, **{"froude_numbers": [0.5]} | options)

@@ -27,7 +27,8 @@ def geometry(shapes, *components, head="P:M\n"):
     names = "".join(f"C{n}\n" for n in range(len(components)))
     tank = "***\nTANK.C\nFUEL OIL\n4\n.87\n0,0,0\n1\nC0\n0\n"
     part = f"***\nHULL\\The hull\nSEA WATER\n1\n1.025\n0,0,0\n{len(components)}\n{names}"
-    return f"Launch, 40 ft\n{head}\\A comment\n{''.join(shape(*each) for each in shapes.items())}{records}{part}{tank}****\n"
+    solids = "".join(shape(*each) for each in shapes.items())
+    return f"Launch, 40 ft\n{head}\\A comment\n{solids}{records}{part}{tank}****\n"
 
 
 def afloat(text):

@@ -13,7 +13,7 @@ from demihull_geometry.importing.length import long_axis
 from demihull_geometry.importing.mending.bodies import find_bridge
 from demihull_geometry.importing.options import Options, Remarks
 from demihull_geometry.mesh.cutting import X, Y, Z, cut, extremes
-from demihull_geometry.mesh.rays import view
+from demihull_geometry.mesh.rays import view, walls
 from demihull_geometry.mesh.surface import Mesh, RawSurface
 from demihull_geometry.mesh.topology import free_edges
 
@@ -128,21 +128,13 @@ def _vertical_axis(mesh: Mesh, along: int, stated: Direction | None) -> int:
 
 
 def _is_symmetric(mesh: Mesh, axis: int, along: int) -> bool:
-    first, last = _hits(mesh, axis, along)
+    first, last = walls(mesh, axis, along)
     if _is_sheet(mesh, axis, first, last):
         return False
     middle = (first + last) / 2
     # The worst few are left out, since they may have passed through holes.
     misfit = np.sort(np.abs(middle - np.median(middle)))[: int(0.95 * len(middle)) + 1]
     return bool(misfit.mean() < 0.002 * mesh.size[axis])
-
-
-def _hits(mesh: Mesh, axis: int, along: int) -> tuple[Floats, Floats]:
-    first, last = view(mesh, axis, along)
-    # A sail in the middle plane would make the whole pass for a sheet.
-    middle, near = (mesh.low[axis] + mesh.high[axis]) / 2, 0.03 * mesh.size[axis]
-    hit = (first < middle - near) | (last > middle + near)
-    return first[hit], last[hit]
 
 
 def _is_sheet(mesh: Mesh, axis: int, first: Floats, last: Floats) -> bool:

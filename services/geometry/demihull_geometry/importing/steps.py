@@ -10,6 +10,7 @@ from dataclasses import replace
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import named
+from demihull_geometry.hydrostatics.at_rest import hydrostatics
 from demihull_geometry.importing import axes
 from demihull_geometry.importing.axes import Direction
 from demihull_geometry.importing.bow import points_astern
@@ -51,7 +52,8 @@ def craft_of(raw: RawSurface, options: Options) -> Craft:
         bodies = side_by_side(mesh)
         if (single := [without_doubles(body) for body in bodies]) != bodies:
             note = Notice("DOUBLES_DROPPED", "Some of the surface is there twice, and one copy was left out.")
-            outcome = min(outcome, attempt(joined(single), note), key=_faults)
+            retried = attempt(joined(single), note)
+            outcome = retried if _faults(retried) < _faults(outcome) and _agree(outcome, retried) else outcome
     if isinstance(outcome, InvalidInputError):
         raise outcome
     return outcome
@@ -62,6 +64,13 @@ def _faults(outcome: Craft | InvalidInputError) -> int:
     if isinstance(outcome, InvalidInputError):
         return 2 * (outcome.reason in _SIGNS_OF_COPIES)
     return int(any(each.code in ("HULL_LEAKS", "HOLES_FILLED") for hull in outcome.hulls for each in hull.warnings))
+
+
+def _agree(*outcomes: Craft | InvalidInputError) -> bool:
+    """Whether the volumes are as close as a mere doubt about one allows."""
+    crafts = [outcome for outcome in outcomes if isinstance(outcome, Craft)]
+    volumes = [sum(hydrostatics(craft.hulls[place.hull].skin).volume for place in craft.places) for craft in crafts]
+    return max(volumes, default=0) <= 1.04 * min(volumes, default=0)
 
 
 def _craft(

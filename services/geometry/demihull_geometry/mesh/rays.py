@@ -88,3 +88,11 @@ def view(mesh: Mesh, axis: int, along: int, top: float | None = None) -> tuple[F
     places = np.reshape(outermost(mesh.triangles, axis, points.reshape(-1, 3)), (2, *points.shape[:2]))
     first, last = np.where(np.isfinite(places), places, np.nan)
     return first, last
+
+
+def walls(mesh: Mesh, axis: int, along: int) -> tuple[Floats, Floats]:
+    """`view` without the misses, and without what is thin and in the middle, as a sail is."""
+    first, last = view(mesh, axis, along)
+    middle, near = (mesh.low[axis] + mesh.high[axis]) / 2, 0.03 * mesh.size[axis]
+    hit = (first < middle - near) | (last > middle + near)
+    return first[hit], last[hit]

@@ -7,13 +7,14 @@ from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.hydrostatics.at_rest import hydrostatics
 from demihull_geometry.importing.soundness import doubts
 from demihull_geometry.mesh.surface import Skin
-from tests.geometry.shapes import MIRROR, Shape, box, imported, only_hull, pair, raw, shape
+from tests.geometry.shapes import MIRROR, Shape, box, imported, moved, only_hull, pair, raw, shape
 
 COARSE, FINE, FLAT = shape("round", 21, 7), shape("round", 30, 9), shape("flat", 21, 7)
 FLAT_AGAIN = shape("flat", 30, 9).shell
 X, Z = FLAT_AGAIN.mean(axis=1).T[::2]
 COPIES = {
     "closed": (FINE, COARSE.closed, FINE.closed),
+    "a hair apart": (FINE, FINE.closed, moved(FINE.closed, 0.001)),
     "starboard half": (FINE, COARSE.port * MIRROR, FINE.port * MIRROR),
     "other diagonals": (FLAT, FLAT.shell, Shape(FLAT.net[::-1]).shell),
     "bottom": (FLAT, FLAT.closed, FLAT_AGAIN[Z < -0.99]),

@@ -120,7 +120,6 @@ def test_half_a_hull_is_mirrored_about_the_plane_that_most_of_its_edge_lies_in()
 ROUND = shape("round")
 BEYOND_MENDING = {
     "no bottom": (ROUND.closed[ROUND.closed[:, :, 2].mean(axis=1) > -0.9], "HULL_LEAKS"),
-    "the hull twice": (np.concatenate([ROUND.closed, moved(ROUND.closed, 0.001)]), "HULL_LEAKS"),
     "sides far apart": (pair(ROUND.port, 6), "NOT_A_HULL"),
     "a plane": (SEA, "NOT_A_HULL"),
     "in a tank": (np.concatenate([ROUND.closed, box([-60, -20, -15], [30, 20, 8])]), "NOT_A_HULL"),

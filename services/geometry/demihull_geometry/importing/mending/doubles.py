@@ -89,11 +89,11 @@ def _trimmed(mesh: Mesh, owner: Integers, normals: Floats, patch: Integers, rank
 
 
 def _patches(mesh: Mesh, normals: Floats) -> Integers:
-    """The patch of each face. Patches end where the surface folds back, as two copies do that share a border."""
+    """The patch of each face. Patches end at square edges, and at folds, as where two copies share a border."""
     edges = directed_edges(mesh.faces)
     one, other = match_edges(edges)[1].T
     bend = dot(normals[one // 3], normals[other // 3]) * np.where(edges[one, 0] == edges[other, 0], -1, 1)
-    return groups(len(mesh.faces), np.stack([one, other], axis=1)[bend > -_PARALLEL] // 3)[0]
+    return groups(len(mesh.faces), np.stack([one, other], axis=1)[bend > 0.2] // 3)[0]
 
 
 def _covers(

@@ -5,7 +5,7 @@ import numpy as np
 from demihull_geometry.importing.mending.outer import not_a_hull, require_body
 from demihull_geometry.importing.options import Remarks
 from demihull_geometry.mesh.cutting import X, Y, Z, area_vectors
-from demihull_geometry.mesh.rays import view
+from demihull_geometry.mesh.rays import walls
 from demihull_geometry.mesh.surface import Mesh, joined
 from demihull_geometry.mesh.topology import free_edges
 
@@ -44,10 +44,9 @@ def mirrored(half: Mesh, centreplane: float) -> Mesh:
 
 def _centreplane(mesh: Mesh, remarks: Remarks) -> float | None:
     """The y about which to mirror a half hull. None for a whole one."""
-    first, last = view(mesh, Y, X)
-    if not (hit := np.isfinite(first)).any():
+    first, last = walls(mesh, Y, X)
+    if not len(first):
         raise not_a_hull()
-    first, last = first[hit], last[hit]
     if any(np.mean(np.abs(wall) < 1e-4 * mesh.size[Y]) > 0.9 for wall in (first, last)):
         remarks.warn(
             "HALF_HULL_ASSUMED",
