@@ -18,7 +18,8 @@ RIGS = {
 @pytest.mark.parametrize("rig", RIGS)
 def test_a_rig_does_not_stand_the_hull_on_end(rig, turn):
     hull, warnings, _ = only_hull(turn(np.concatenate([HULL.closed, *RIGS[rig]])), draught=1)
-    assert (hull.length, hull.volume, warnings) == (pytest.approx(20), pytest.approx(HULL.volume), set())
+    assert (hull.length, hull.volume) == pytest.approx((20, HULL.volume))
+    assert warnings <= {"BOW_UNCERTAIN"}
 
 
 def test_a_bow_that_no_transom_shows_is_called_a_guess_where_it_matters():

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 
+import numpy as np
+
 from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import named
@@ -23,10 +25,12 @@ from demihull_geometry.importing.options import Options, Remarks
 from demihull_geometry.importing.placing import Body, Craft, afloat
 from demihull_geometry.importing.units import metres_per_unit
 from demihull_geometry.importing.waterline import waterline_height
-from demihull_geometry.mesh.cutting import X, Y
+from demihull_geometry.mesh.cutting import X, Y, area_vectors, criss_crossed, lengths
 from demihull_geometry.mesh.surface import Mesh, RawSurface, Skin, joined
 from demihull_geometry.mesh.topology import welded
 
+_MOST_LAYERS = 50
+"""Times the area of its bounding box. A ship with all its decks and frames has far less."""
 _SIGNS_OF_COPIES = ("HULL_LEAKS", "NOT_A_HULL", "HULL_IN_PIECES", "WATERLINE_UNKNOWN")
 """Copies that weave through each other leave holes and slits, which give these refusals."""
 
@@ -160,7 +164,10 @@ def _cleaned(raw: RawSurface, remarks: Remarks) -> Mesh:
     mesh = without_scenery(whole)
     if dropped := len(whole.faces) - len(mesh.faces):
         remarks.note("STRAYS_DROPPED", f"{dropped:,} faces of planes or small things about the hull were left out.")
-    return welded(mesh.vertices, mesh.faces)
+    mesh = welded(mesh.vertices, mesh.faces)
+    if lengths(area_vectors(mesh.triangles)).sum() > _MOST_LAYERS * 2 * (mesh.size @ np.roll(mesh.size, 1)):
+        raise criss_crossed()
+    return mesh
 
 
 def _mended(mesh: Mesh, remarks: Remarks) -> Body:

@@ -9,7 +9,7 @@ from demihull.arrays import Floats, Integers
 from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.offsets import splines
 from demihull_geometry.offsets.ends import End, mirrored, shape_end, stem_crossings
-from demihull_geometry.offsets.frames import Frame, corners_of, fair_section, without_deck
+from demihull_geometry.offsets.frames import MAX_PIECES, Frame, corners_of, fair_section, without_deck
 from demihull_geometry.offsets.meshing import port_side
 from demihull_geometry.offsets.sections import Section
 from demihull_geometry.offsets.splines import NEGLIGIBLE
@@ -104,7 +104,8 @@ def _frames(sections: Sequence[Section], tabulated: bool) -> list[Frame]:
         # So few points are a list of the hull's edges: a chine on one section is a chine on all that are like it.
         corners = {n: {i for s in sections if len(s.z) == n for i in corners_of(s)} for n in counts}
         sections = [replace(s, knuckles=tuple(corners[len(s.z)].union(s.knuckles))) for s in sections]
-    return [fair_section(section, tabulated=tabulated) for section in sections]
+    allowance = iter(range(MAX_PIECES))
+    return [fair_section(section, allowance, tabulated=tabulated) for section in sections]
 
 
 def _with_end(x: Floats, z: Floats, y: Floats, end: End | None) -> tuple[Floats, Floats, Floats, Floats | None]:

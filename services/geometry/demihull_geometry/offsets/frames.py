@@ -1,15 +1,19 @@
 """Fairs one section into a frame: a dense curve from the keel to the deck. The hull's size is 1 along each axis."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from demihull.arrays import Booleans, Floats
+from demihull.runtime.errors import InvalidInputError
 from demihull_geometry.offsets import splines
 from demihull_geometry.offsets.sections import Section
 from demihull_geometry.offsets.splines import NEGLIGIBLE
 
+MAX_PIECES = 25_000
+"""Smooth curves between corners, in all of a hull's sections. Each takes a tenth of a millisecond."""
 _SAMPLES = 500
 _ALWAYS_A_CORNER = np.radians(60)
 _CORNER_AMONG_FEW_POINTS = np.radians(30)
@@ -72,8 +76,11 @@ def corners_of(section: Section) -> set[int]:
     return set((np.flatnonzero(sharp) + 1).tolist())
 
 
-def fair_section(section: Section, *, tabulated: bool) -> Frame:
-    """`tabulated` says that the heights are a table's waterlines, between which a keel or a chine may lie."""
+def fair_section(section: Section, allowance: Iterator[int], *, tabulated: bool) -> Frame:
+    """`tabulated` says that the heights are a table's waterlines, between which a keel or a chine may lie.
+
+    Each smooth piece takes one from `allowance`.
+    """
     marked = np.isin(np.arange(len(section.z)), section.knuckles)
     bounds = np.flatnonzero(np.diff(np.r_[False, section.y > 0, False])).reshape(-1, 2)
     pieces: list[Frame] = []
@@ -87,7 +94,7 @@ def fair_section(section: Section, *, tabulated: bool) -> Frame:
             z, y, known = _with_hidden_chines(z, y, known)
         if y[0] > 0:
             z, y, known = np.r_[z[0], z], np.r_[0.0, y], np.r_[False, known]
-        pieces += _fair_pieces(section.x, z, y, known)
+        pieces += _fair_pieces(section.x, z, y, known, allowance)
     z, y = np.concatenate([piece.z for piece in pieces]), np.concatenate([piece.y for piece in pieces])
     kept = np.r_[np.hypot(np.diff(z), np.diff(y)) > NEGLIGIBLE, True]
     z, y, is_marked = z[kept], y[kept], np.concatenate([piece.corner for piece in pieces])[kept]
@@ -133,7 +140,7 @@ def _turns(z: Floats, y: Floats) -> Floats:
     return turns
 
 
-def _fair_pieces(x: float, z: Floats, y: Floats, marked: Booleans) -> list[Frame]:
+def _fair_pieces(x: float, z: Floats, y: Floats, marked: Booleans, allowance: Iterator[int]) -> list[Frame]:
     """The smooth curves between one run's knuckles."""
     # In the section's own proportions an ellipse is a circle, which chord length follows best.
     stretch = max(float(np.ptp(z)), 0.05) / max(float(y.max()), 0.05)
@@ -144,6 +151,12 @@ def _fair_pieces(x: float, z: Floats, y: Floats, marked: Booleans) -> list[Frame
     knuckles |= splines.ends_of_flats(chord, y) | splines.ends_of_flats(chord, z)
     pieces = []
     for first, last in pairwise([0, *(np.flatnonzero(knuckles) + 1), len(length)]):
+        if next(allowance, None) is None:
+            raise InvalidInputError(
+                f"the sections have over {MAX_PIECES:,} corners, which is the limit. Give fewer points, with more "
+                "decimals, or a mesh.",
+                reason="TOO_MANY_OFFSETS",
+            )
         part = slice(first, last + 1)
         straight = bool(np.all(np.abs(turn[first : last - 1]) < 2e-3))
         upright = _follows_height_best(z[part], stretch * y[part], chord[part])

@@ -17,7 +17,7 @@ from demihull_geometry.mesh.surface import USUAL_UNITS, RawSurface
 from demihull_geometry.offsets.ghs_records import Component, Cut, displacing_components
 from demihull_geometry.offsets.points import Points, check_count, surface_through
 
-_MOST_HULLS = 5
+_MOST_HULLS, _MOST_SECTIONS = 5, 800
 _SMALLEST_HULL = 0.02
 """Of the largest one's volume."""
 
@@ -49,11 +49,16 @@ class _Body:
 def read_ghs(text: str, file_name: str) -> RawSurface:
     """The largest component that displaces, with any that carry it on or lie beside it."""
     components = displacing_components(text, file_name)
-    check_count(file_name, sum(len(cut.outline) + 20 for component in components for cut in component.cuts))
+    check_count(file_name, sum(len(cut.outline) + 50 for component in components for cut in component.cuts))
     bodies = [body for component in components if component.effectiveness > 0 for body in _bodies(component)]
     if not bodies:
         raise InvalidInputError(f"{file_name}: no part displaces water. Export the hull's part too.", reason="BAD_GHS")
     hulls, others = _hulls(bodies)
+    if (count := sum(len(hull.cuts) for hull in hulls)) > _MOST_SECTIONS:
+        raise InvalidInputError(
+            f"{file_name}: the hulls have {count:,} sections, and the limit is {_MOST_SECTIONS:,}. Export fewer.",
+            reason="TOO_MANY_OFFSETS",
+        )
     sides = [(hull, side, half) for hull in hulls for side, half in _faired_sides(hull, file_name)]
     surface = sides[0][2]
     if len(hulls) > 1 or surface is not sides[1][2]:

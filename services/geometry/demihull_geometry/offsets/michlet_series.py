@@ -5,8 +5,8 @@ import numpy as np
 from demihull.tables import Row
 from demihull_geometry.offsets.michlet_lines import Lines
 
-_FINEST = 81
-"""Michlet's own limit on stations and on waterlines."""
+_FINEST, _MOST_HULLS = 81, 5
+"""Michlet's own limits on stations and on waterlines, and on hulls."""
 _LARGEST_POWER = 10
 
 
@@ -27,6 +27,8 @@ def series_table(lines: Lines, row: Row, hull: int, shape: tuple[int, int]) -> t
             f"hull series 1 takes three shape parameters, each from 0 to {_LARGEST_POWER}. Write them after the 1, "
             "with decimal points, as in 1, 1.0, 0.5, 0.0."
         )
+    if hull > _MOST_HULLS:
+        raise lines.error(f"only the first {_MOST_HULLS} hulls may be formulas. Give hull {hull} as a table.")
     waterline, section, keel = powers
     x, depth = np.linspace(0, 1, min(shape[0], _FINEST))[1:-1, None], np.linspace(1, 0, min(shape[1], _FINEST))
     parabola = 4 * x * (1 - x)

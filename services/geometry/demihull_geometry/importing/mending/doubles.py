@@ -16,7 +16,7 @@ _COVERED = 0.9
 _SAMPLES = np.array([[0.33, 0.35, 0.32], [0.8, 0.11, 0.09], [0.09, 0.8, 0.11], [0.11, 0.09, 0.8]])
 _CORNERS = 0.01 + 0.97 * np.eye(3)
 _QUARTERS = np.r_[np.eye(3), (1 - np.eye(3)) / 2][[0, 5, 4, 5, 1, 3, 4, 3, 2, 3, 4, 5]]
-_QUARTERINGS, _MOST_QUARTERED = 6, 20_000
+_QUARTERINGS, _MOST_QUARTERED = 4, 20_000
 _MOST_LAYERS = 8
 
 
