@@ -52,7 +52,7 @@ def is_the_boat(text):
 @pytest.mark.parametrize("name", TABLES)
 def test_each_layout_gives_the_boat(name):
     assert is_the_boat(TABLES[name])
-    assert set(warnings_of(TABLES[name])) <= {"MAY_BE_CUT_OFF"}
+    assert not warnings_of(TABLES[name])
 
 
 def test_what_is_guessed_or_left_out_is_told():

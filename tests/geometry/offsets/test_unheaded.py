@@ -14,7 +14,7 @@ def is_wigleys(text):
     return (hull.length, hull.volume, warnings_of(text)) == (pytest.approx(16), pytest.approx(11.378, rel=1e-3), [])
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 def test_bare_columns_are_told_apart_by_the_shape(order):
     assert is_wigleys("My hull\n" + text_of([[point[i] for i in order] for point in POINTS], " ,\t"[order[0]]))
 

@@ -57,7 +57,8 @@ def craft_of(raw: RawSurface, options: Options) -> Craft:
         if (single := [without_doubles(body) for body in bodies]) != bodies:
             note = Notice("DOUBLES_DROPPED", "Some of the surface is there twice, and one copy was left out.")
             retried = attempt(joined(single), note)
-            outcome = retried if _faults(retried) < _faults(outcome) and _agree(outcome, retried) else outcome
+            if _is_better(retried, outcome):
+                outcome = retried
     if isinstance(outcome, InvalidInputError):
         raise outcome
     return outcome
@@ -70,11 +71,12 @@ def _faults(outcome: Craft | InvalidInputError) -> int:
     return int(any(each.code in ("HULL_LEAKS", "HOLES_FILLED") for hull in outcome.hulls for each in hull.warnings))
 
 
-def _agree(*outcomes: Craft | InvalidInputError) -> bool:
-    """Whether the volumes are as close as a mere doubt about one allows."""
-    crafts = [outcome for outcome in outcomes if isinstance(outcome, Craft)]
-    volumes = [sum(hydrostatics(craft.hulls[place.hull].skin).volume for place in craft.places) for craft in crafts]
-    return max(volumes, default=0) <= 1.04 * min(volumes, default=0)
+def _is_better(new: Craft | InvalidInputError, old: Craft | InvalidInputError) -> bool:
+    if isinstance(old, InvalidInputError) or isinstance(new, InvalidInputError):
+        return isinstance(old, InvalidInputError) and _faults(new) < _faults(old)
+    # What was only doubted is nearly right, so a volume far from it means that true surface was lost.
+    volumes = [sum(hydrostatics(craft.hulls[place.hull].skin).volume for place in craft.places) for craft in (new, old)]
+    return _faults(new) < _faults(old) and max(volumes) < 1.04 * min(volumes)
 
 
 def _craft(

@@ -95,12 +95,15 @@ def read_boatbuilders(sheet: Sheet, lines: Sequence[Line]) -> Points:
         )
         warnings.append(Notice("LINES_IGNORED", message))
     station, line = np.nonzero(given.T)
-    order = np.lexsort((y[line, station], z[line, station], station))
+    # The finer end comes last, or a transom would look like the place where a file was cut off.
+    first, last = (y[line, station][station == end].max() for end in station[[0, -1]])
+    bow = _bow(lines, x[station])
+    order = np.lexsort((y[line, station], z[line, station], station if last <= first else -station))
     station, line = station[order], line[order]
     corner = np.array([bool(_CORNER.search(name)) for name in curves])[line]
     rows = np.array([row.number for row, _ in offsets[0].cells])[station]
     x, z, y = x[station], z[line, station], y[line, station]
-    return Points(sheet.source, x, z, y, corner, rows, table.unit, tuple(warnings), tuple(notes), _bow(lines, x))
+    return Points(sheet.source, x, z, y, corner, rows, table.unit, tuple(warnings), tuple(notes), bow)
 
 
 def _bow(lines: Sequence[Line], x: Floats) -> str | None:

@@ -10,6 +10,9 @@ from demihull.runtime.uploads import receive_file
 from demihull.v1.geometry_pb2 import ImportHeader, ImportHullRequest
 from demihull_geometry.formats.limits import MAX_FILE_BYTES
 
+_READING = 2
+"""Goes up when some file is read differently, so that a stored answer to it is not given again."""
+
 
 @dataclass(frozen=True)
 class Upload:
@@ -23,7 +26,8 @@ class Upload:
         """The same for uploads that this release reads alike."""
         digest, header = hashlib.sha256(self.data).hexdigest(), copy(self.header)
         header.temporary = False
-        return f"{__version__} {digest} {hashlib.sha256(header.SerializeToString(deterministic=True)).hexdigest()}"
+        options = hashlib.sha256(header.SerializeToString(deterministic=True)).hexdigest()
+        return f"{__version__}+{_READING} {digest} {options}"
 
 
 def receive(requests: Iterator[ImportHullRequest]) -> Upload:
