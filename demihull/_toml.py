@@ -19,6 +19,7 @@ _TEXT_OR_COMMENT = re.compile(
     r"|#[^\n]*+",
     re.DOTALL,
 )
+_INNER_PART = re.compile(r"\.(?=[ \t]*+[\w-]++[ \t]*+\.)")
 _TOO_MUCH = {
     # tomllib keeps every beginning of a dotted key, so its memory grows as the square of the parts.
     f"a key has over {MOST_KEY_PARTS} dotted parts": re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MOST_KEY_PARTS}}}"),
@@ -36,7 +37,8 @@ def parse_toml(text: str) -> dict[str, Any]:
         if found := pattern.search(bare):
             line = bare.count("\n", 0, found.start()) + 1
             raise TomlError(f"{cause} (at line {line})")
-    if sum(map(bare.count, ".,=[{")) > MOST_ITEMS:
+    # Each inner part of a key makes a table, which costs as much as several values.
+    if sum(map(bare.count, ".,=[{")) + 4 * len(_INNER_PART.findall(bare)) > MOST_ITEMS:
         raise TomlError(f"it has over {MOST_ITEMS:,} keys and values")
     try:
         return tomllib.loads(text)

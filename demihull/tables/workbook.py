@@ -21,7 +21,7 @@ from demihull.tables.sheet import MAX_CELLS, Cell, Row, Sheet, too_many_cells
 from demihull.tables.swelling import Allowance
 
 MAX_UNPACKED_BYTES = 64 * 2**20
-MAX_SHEETS = 1000
+MAX_SHEETS = 500
 # Excel's own limits.
 _MOST_COLUMNS, _MOST_STYLES, _LONGEST_TEXT = 16_384, 65_536, 32_767
 _FREE_TAGS, _TAGS_A_BYTE, _MOST_TAGS = 300_000, 2, 6_000_000

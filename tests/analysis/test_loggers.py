@@ -54,6 +54,14 @@ def test_labview_with_no_header_is_read_by_the_columns_numbers():
     assert_is_the_tow(columns_of(text, Choice("speed", ["2"]), Choice("resistance", ["3"], "lbf"), rate=25))
 
 
+def test_labview_with_an_empty_channel_and_one_that_its_x_does_not_hold_for():
+    top = "LabVIEW Measurement\n***End_of_Header***\nChannels\t3\nDelta_X\t0.01\t1\t0.04\n***End_of_Header***\n"
+    rows = "".join(f"{at / 100}\t2\t\t5\n" for at in range(51))
+    columns = columns_of(f"{top}X_Value\tSpeed\tUntitled\tDrag\tComment\n{rows}")
+    assert [columns.signal(role).time[-1] for role in ("speed", "resistance")] == pytest.approx([0.5, 2])
+    assert not columns.findings.warnings
+
+
 def test_labview_that_was_not_told_the_rate_is_doubted():
     text = lvm("No", each=False).replace("0.040000\t0.040000", "1.000000\t1.000000")
     (columns := columns_of(text)).signal("resistance")

@@ -90,7 +90,7 @@ TOML = {
     "dotted key": lambda: b"a." * 20_000 + b"a = 1",
     "quoted parts": lambda: b"[" + b"\"a\" . 'b' . " * 20_000 + b"a]",
     "inline key": lambda: b"t = {" + b"a." * 20_000 + b"a = 1}",
-    "tables": lambda: b"".join(b"[t%d.a.a.a.a.a.a.a.a.a.a.a.a]\n" % each for each in range(30_000)),
+    "tables": lambda: b"".join(b"[t%d.a.a.a.a.a.a.a.a.a.a.a.a]\n" % each for each in range(10_000)),
     "nesting": lambda: b"a = " + b"[" * 50_000,
     "digits": lambda: b"format_version = 0x" + b"f" * 500_000,
 }

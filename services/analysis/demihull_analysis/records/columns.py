@@ -187,7 +187,7 @@ class Columns:
 
     def listed(self, channels: Sequence[Channel]) -> str:
         names = [shown(each.heading) if each.heading else f"column {self._number_of(each)}" for each in channels[:12]]
-        return ", ".join(names) + (", …" if len(channels) > 12 else "")
+        return ", ".join(names or ["none"]) + (", …" if len(channels) > 12 else "")
 
     @cached_property
     def _origin(self) -> float:

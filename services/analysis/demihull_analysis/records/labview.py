@@ -161,16 +161,17 @@ def _channels(sheet: Sheet, places: dict[tuple[str, str, int], list[tuple[_Segme
     for key, at in places.items():
         axes = [segment.axis(column) for segment, column in at]
         shared = tuple(each if each.column is None else (each.segment, each.column) for each in axes)
+        is_filled = any(row[index] != "" for each, index in at for row in each.rows)
+        shared = shared if is_filled else ()
         is_new, group = shared not in groups, groups.setdefault(shared, str(len(groups) + 1))
         segment, column = at[0]
         rows = [row for each, _ in at for row in each.rows]
-        if is_new or segment.headings[column - 1] == _X:
+        if (is_new and is_filled) or segment.headings[column - 1] == _X:
             clock = _clock(axes, column, group, rows, has_own_time)
             if segment.headings[column - 1] == _X:
-                yield clock
+                yield clock if is_filled else replace(clock, count=0)
             else:
                 further.append(clock)
-        is_filled = any(row[index] != "" for each, index in at for row in each.rows)
         read = partial(_joined_numbers, at)
         joined = replace(firsts[key], count=len(rows) * is_filled, read=read, rows=rows, texts=list)
         yield replace(joined if len(at) > 1 else firsts[key], group=group)
