@@ -85,7 +85,7 @@ class Machine:
     def _as(self, user, environment, groups=()):
         own = {"PATH": f"{self.image}/bin:{os.environ['PATH']}", "LD_LIBRARY_PATH": f"{self.image}/lib"}
         # Every container would compile the same kernels.
-        own |= {"NUMBA_CACHE_DIR": str(self.make_folder(f"kernels-{user}", user)), "LANG": "C.UTF-8"}
+        own |= {"NUMBA_CACHE_DIR": str(self.make_folder(f"../kernels-{user}", user)), "LANG": "C.UTF-8"}
         own["HOME"] = str(self.make_folder(f"home-{user}", user, 0o700))
         # This machine's own choice of routines for its processor.
         own |= {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
@@ -115,8 +115,9 @@ class Machine:
     def close(self):
         for process in reversed(self._processes):
             process.terminate()
+        for process in self._processes:
             with suppress(subprocess.TimeoutExpired):
-                process.wait(30)
+                process.wait(10)
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
 

@@ -7,7 +7,8 @@ import shutil
 from tests.rehearsal.machine import DEPLOY, moved
 from tests.running_system import EXAMPLES, eventually
 
-SERVICE_USER, OPERATOR = 10002, 10003
+# The first is the image's user too, so that the kernels are compiled once.
+SERVICE_USER, OPERATOR = 10001, 10002
 _FOLDERS = {"State": "/var/lib", "Cache": "/var/cache", "Runtime": "/run"}
 
 
