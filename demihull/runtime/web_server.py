@@ -69,7 +69,9 @@ def _is_whole(request: bytes, most_body_bytes: int) -> bool:
     length = re.search(rb"(?im)^content-length: *([0-9]{1,18})", head)
     if not (body and length):
         return bool(body)
-    return not len(body[0]) < int(length[1]) <= most_body_bytes or b"100-continue" in head.lower()
+    # A page may refuse a large body before it is sent.
+    is_awaited = len(body[0]) < int(length[1]) <= min(most_body_bytes, _MOST_HEADER_BYTES)
+    return not is_awaited or b"100-continue" in head.lower()
 
 
 def _await_request(conn: Any, seconds: float, most_body_bytes: int) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
@@ -197,10 +197,7 @@ class Optimum(Outcome):
     def best_hull(self) -> Hull:
         """One hull of the best design."""
         name = long_name(self._hull_name(), self._best().outcome.prediction.placements[0].label)
-
-        def fetch(session: Session) -> ImportHullResponse:
-            return alone(session.client("geometry").geometry.get_hull(name))
-
+        fetch = partial(_fetched, name)
         return Hull(HeldHull(fetch(self._session), fetch))
 
     def save_best_hull(self, path: PathLike) -> Path:
@@ -251,3 +248,7 @@ def outcome_of(batch: pb.Batch, session: Session | None = None) -> BatchResults 
 def check_table_path(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx", ".json"):
         raise InvalidInputError(f"{path}: the extension is not .csv, .xlsx or .json. Change it.")
+
+
+def _fetched(name: str, session: Session) -> ImportHullResponse:
+    return alone(session.client("geometry").geometry.get_hull(name))
