@@ -3,8 +3,7 @@
 import pytest
 
 from demihull.runtime.errors import InvalidInputError
-from demihull_geometry.formats import read_mesh
-from demihull_geometry.offsets import read_offsets
+from demihull_geometry.rpc.reading import read_surface
 from tests.geometry.offsets.measures import classic, wigley_table
 
 XML = b'<?xml version="1.0"?>\n<!-- a hull -->\n'
@@ -27,7 +26,7 @@ STARTS = {
 
 def refusal(data, name):
     with pytest.raises(InvalidInputError) as caught:
-        read_mesh(data, name) or read_offsets(data, name)
+        read_surface(data, name)
     assert caught.value.reason == "FORMAT_NOT_READ"
     return caught.value.message
 
@@ -51,4 +50,4 @@ def test_by_content_whatever_its_name(kind, name):
 )
 def test_by_extension_if_it_is_no_table(name, kind):
     assert kind in refusal(b"\1\2\3\0" * 99, name)
-    assert len(read_offsets(classic(*wigley_table(5, 3)).encode(), name).faces)
+    assert len(read_surface(classic(*wigley_table(5, 3)).encode(), name).faces)

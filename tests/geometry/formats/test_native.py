@@ -86,6 +86,18 @@ def test_rhino_gives_visible_meshes_and_blocks_in_the_models_units(tmp_path):
     assert not surface.warnings
 
 
+def test_rhino_blocks_that_multiply_are_refused(tmp_path):
+    model, members = rhino3dm.File3dm(), (rhino_mesh(),)
+    for level in range(6):
+        attributes = (rhino3dm.ObjectAttributes(),) * len(members)
+        block = model.InstanceDefinitions.Add(str(level), "", "", "", rhino3dm.Point3d(0, 0, 0), members, attributes)
+        copy = rhino3dm.InstanceReference(model.InstanceDefinitions[block].Id, rhino3dm.Transform.Translation(0, 8, 0))
+        members = (copy,) * 10
+    model.Objects.AddInstanceObject(copy)
+    with pytest.raises(InvalidInputError, match="more than the limit of 50 times"):
+        read(rhino_bytes(model, tmp_path), "swollen.3dm")
+
+
 def test_a_rhino_surface_with_no_mesh_agrees_with_a_sphere(tmp_path):
     model = rhino3dm.File3dm()
     model.Objects.AddBrep(rhino3dm.Sphere(rhino3dm.Point3d(0, 0, 0), 1).ToBrep())

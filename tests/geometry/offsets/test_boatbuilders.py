@@ -37,6 +37,7 @@ TWO_ROWS = "All dimensions in inches\n,Heights,,,Half-breadths,\nPosition,Keel,C
 TABLES = {
     "eighths": EIGHTHS,
     "tabs and points": EIGHTHS.replace(",", "\t").replace("-", "."),
+    "empty columns": EIGHTHS.replace(",", ",,"),
     "headed": HEADED,
     "stations down": DOWN + "".join(f"{x // 48};{x};0;6;24;{y};{y}\n" for x, y in BREADTHS),
     "two rows of headings": TWO_ROWS + "".join(f"{x},0,6,24,{y},{y}\n" for x, y in BREADTHS),

@@ -22,6 +22,8 @@ rhino3dm: Any = import_module("rhino3dm")
 
 _Mesh = tuple[Floats, Integers]
 _MAX_BLOCK_DEPTH = 32
+# Blocks within blocks multiply, so that a few bytes can stand for millions of triangles.
+_FREE_COPIES, _COPIES_EACH = 200_000, 50
 _SAMPLES = 120
 _HEADER_BYTES = 32
 _OBJECT_TABLE, _END_OF_TABLE, _HAS_NO_CONTENT = 0x10000013, 0xFFFFFFFF, 0x80000000
@@ -83,12 +85,13 @@ class _Collector:
         self._objects = {item.Attributes.Id: item for item in model.Objects}
         self._hidden_layers = _hidden_layers(model)
         self._blocks: dict[UUID, _Mesh] = {}
+        self._drawn = 0
         self.seen: Counter[str] = Counter()
 
     def collect(self, objects: Iterable[Any], depth: int = 0) -> _Mesh:
         """The objects' triangles as one mesh. Curves, points and annotations have none."""
         kinds = (rhino3dm.Mesh, rhino3dm.Brep, rhino3dm.Surface, rhino3dm.SubD, rhino3dm.InstanceReference)
-        meshes, count = [], 0
+        meshes, count, held = [], 0, 0
         for item in objects:
             attributes, geometry = item.Attributes, item.Geometry
             if not isinstance(geometry, kinds) or attributes.ActiveSpace == rhino3dm.ActiveSpace.PageSpace:
@@ -99,6 +102,11 @@ class _Collector:
             meshes.append(self._mesh_of(geometry, depth))
             count += len(meshes[-1][1])
             check_triangle_count(count, self._file_name)
+            held += (size := max(map(len, meshes[-1])))
+            self._drawn += 0 if isinstance(geometry, rhino3dm.InstanceReference) else size
+            if held > _FREE_COPIES + _COPIES_EACH * self._drawn:
+                cause = f"its blocks repeat its surfaces more than the limit of {_COPIES_EACH} times"
+                raise damaged(self._file_name, cause, "Hide whatever is not the hull.")
         return joined(meshes)
 
     def _mesh_of(self, geometry: Any, depth: int) -> _Mesh:

@@ -205,7 +205,7 @@ def _runs_downward(names: Sequence[str], z: Floats, y: Floats, given: Booleans) 
     """Whether the sheer, or else the widest line, is the lowest at the widest station."""
     station = np.where(given, y, 0).max(axis=0).argmax()
     there = np.flatnonzero(given[:, station])
-    sheer = next((n for n in there if _SHEER.search(names[n])), there[y[there, station].argmax()])
+    sheer = int(next((n for n in there.tolist() if _SHEER.search(names[n])), there[y[there, station].argmax()]))
     others = there[there != sheer]
     if not _SHEER.search(names[sheer]) and y[sheer, station] < 2 * y[there, station].min():
         return False

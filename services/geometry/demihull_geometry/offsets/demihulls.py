@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from demihull.arrays import Floats
-from demihull_geometry.formats.polygons import joined
-from demihull_geometry.mesh.surface import RawSurface
+from demihull_geometry.mesh.surface import Mesh, RawSurface, joined
 from demihull_geometry.offsets.points import Points, surface_through
 
 
@@ -23,6 +22,6 @@ def surface_of_sections(points: Points, stations: Sequence[Floats]) -> RawSurfac
         kept = y > -1e-3 * np.ptp(y)
         x, z, knuckle, rows = points.x[kept], points.z[kept], points.knuckle[kept], points.rows[kept]
         half = surface_through(replace(points, x=x, z=z, y=y[kept].clip(0), knuckle=knuckle, rows=rows))
-        sides += [((half.vertices * [1, side, 1] + [0, centre, 0]) * [1, hull, 1], half.faces) for hull in (1, -1)]
-    vertices, faces = joined(sides)
-    return replace(half, vertices=vertices, faces=faces, from_offsets=False)
+        sides += [Mesh((half.vertices * [1, side, 1] + [0, centre, 0]) * [1, hull, 1], half.faces) for hull in (1, -1)]
+    both = joined(sides)
+    return replace(half, vertices=both.vertices, faces=both.faces, from_offsets=False)

@@ -12,8 +12,7 @@ from demihull.notices import Notice
 from demihull.runtime.errors import InvalidInputError
 from demihull.tables.sheet import shown
 from demihull.wording import named
-from demihull_geometry.formats.polygons import joined
-from demihull_geometry.mesh.surface import USUAL_UNITS, RawSurface
+from demihull_geometry.mesh.surface import USUAL_UNITS, Mesh, RawSurface, joined
 from demihull_geometry.offsets.ghs_records import Component, Cut, displacing_components
 from demihull_geometry.offsets.points import Points, check_count, surface_through
 
@@ -62,9 +61,9 @@ def read_ghs(text: str, file_name: str) -> RawSurface:
     sides = [(hull, side, half) for hull in hulls for side, half in _faired_sides(hull, file_name)]
     surface = sides[0][2]
     if len(hulls) > 1 or surface is not sides[1][2]:
-        placed = [(half.vertices * [1, -side, 1] - [0, hull.centre, 0], half.faces) for hull, side, half in sides]
-        vertices, faces = joined(placed)
-        surface = replace(surface, vertices=vertices, faces=faces, from_offsets=False)
+        placed = [Mesh(half.vertices * [1, -side, 1] - [0, hull.centre, 0], half.faces) for hull, side, half in sides]
+        craft = joined(placed)
+        surface = replace(surface, vertices=craft.vertices, faces=craft.faces, from_offsets=False)
     # The counts show that the sections are all there.
     warnings = [warning for warning in surface.warnings if warning.code != "MAY_BE_CUT_OFF"]
     warnings += _left_out(hulls, others, components) + _doubt_about_unit(text)

@@ -42,7 +42,10 @@ def lines_in(sheet: Sheet) -> list[Line]:
     if not rows or len(rows) > _LARGEST:
         return []
     width = min(max(len(row.cells) for row in rows), _LARGEST)
-    across = [[(row, i) for i in range(width)] for row in rows]
+    columns = [i for i in range(width) if any(row[i] != "" for row in rows)]
+    if not columns:
+        return []
+    across = [[(row, i) for i in columns] for row in rows]
     tabular = [cells for cells in across if len(cells[0][0].filled) > 1]
     for grid in (across, [list(column) for column in zip(*tabular, strict=True)]):
         lines = _lines(grid)

@@ -8,7 +8,6 @@ from demihull.tables import Sheet, read_sheets
 from demihull.tables.decoding import decode
 from demihull.tables.numerals import looks_numeric
 from demihull.tables.reading import is_workbook
-from demihull_geometry.formats.foreign import refuse_by_extension
 from demihull_geometry.mesh.surface import USUAL_UNITS, RawSurface
 from demihull_geometry.offsets.bare import bare_rows, read_bare
 from demihull_geometry.offsets.boatbuilders import read_boatbuilders
@@ -24,14 +23,6 @@ from demihull_geometry.offsets.points import MAX_POINTS, Points, check_count, su
 
 def read_offsets(data: bytes, file_name: str) -> RawSurface:
     """The faired surface of a CSV, xlsx, FreeShip, DELFTship or GHS file of offsets."""
-    try:
-        return _surface(data, file_name)
-    except InvalidInputError:
-        refuse_by_extension(file_name)
-        raise
-
-
-def _surface(data: bytes, file_name: str) -> RawSurface:
     if not is_workbook(data):
         text = decode(data, file_name)
         # Before the slow work. Half the lines may be blank.

@@ -49,13 +49,14 @@ class Intake:
 
     def _read(self, upload: Upload) -> ImportHullResponse:
         # The readers are slow to import, and a file that was seen before needs none.
-        from demihull_geometry.formats import read_mesh, unpack
-        from demihull_geometry.offsets import is_michlet, read_michlet, read_offsets
+        from demihull_geometry.formats import unpack
+        from demihull_geometry.offsets import is_michlet, read_michlet
+        from demihull_geometry.rpc.reading import read_surface
 
         data, file_name = unpack(upload.data, upload.file_name)
         options = messages.options_of(upload.header.options)
         if not is_michlet(data, file_name):
-            raw = read_mesh(data, file_name) or read_offsets(data, file_name)
+            raw = read_surface(data, file_name)
             with blaming(upload.file_name):
                 return self._kept(craft_of(raw, options), upload.file_name, upload.header.temporary)
 

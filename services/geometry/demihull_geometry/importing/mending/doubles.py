@@ -128,4 +128,5 @@ def _middles(mesh: Mesh, points: Floats, near: float) -> Floats:
     first, last = outermost(mesh.triangles, Y, points)
     if not (hit := np.isfinite(first)).any() or np.median((last - first)[hit]) < near:
         return np.full(len(points), np.inf)
-    return (np.where(hit, first, 0) + np.where(hit, last, 0)) / 2
+    middles: Floats = (np.where(hit, first, 0) + np.where(hit, last, 0)) / 2
+    return middles
