@@ -130,6 +130,8 @@ def _faired_sides(hull: _Body, file_name: str) -> Iterator[tuple[int, RawSurface
             x = -np.repeat([cut.aft for cut in hull.cuts], counts)
             rows = np.repeat([cut.row for cut in hull.cuts], counts)
             surface = surface_through(Points(file_name, x, z, y, np.zeros(len(x), dtype=bool), rows, USUAL_UNITS["ft"]))
+            # Between sections that are unevenly spaced a spline may bulge, which a GHS shape never does.
+            surface = replace(surface, vertices=np.minimum(surface.vertices, [np.inf, y.max(), np.inf]))
         yield side, surface
 
 
