@@ -144,7 +144,7 @@ def test_a_file_of_both_demihulls_gives_one_hull_and_the_separation(hull, info):
         (["info", "no/such.stl"], "No such file"),
         (["info", "."], "folder"),
         (["info", "wigley.csv", "--draught", 1, "--waterline", 0], "--waterline and --draught"),
-        (["info", "wigley.csv", "--draught", "nan"], "--draught is not a number"),
+        (["info", "wigley.csv", "--draught", "nan"], "--draught is nan"),
         (["info", "wigley.csv", "--scale", 0], "--scale is 0"),
         (["info", "wigley.csv", "--density", 1.025], "kg/m³"),
         (["info", "wigley.csv", "--bow", "left"], "--bow is 'left'"),

@@ -62,7 +62,7 @@ class Place:
 
 
 @dataclass(frozen=True, eq=False)
-class Craft:
+class PlacedHulls:
     """Each different hull once, and the places of them all."""
 
     hulls: list[ImportedHull]
@@ -73,7 +73,7 @@ class Craft:
         return replace(self, places=[Place(place.hull, place.x - x, place.y - y) for place in self.places])
 
 
-def afloat(bodies: Sequence[Body], height: float, remarks: Remarks) -> Craft:
+def afloat(bodies: Sequence[Body], height: float, remarks: Remarks) -> PlacedHulls:
     """The bodies with their waterline at `height` [m]."""
     wet = [body for body in bodies if body.mesh.low[Z] < height - 1e-3 * body.mesh.size[Z]] or bodies
     if len(wet) < len(bodies):
@@ -92,7 +92,7 @@ def afloat(bodies: Sequence[Body], height: float, remarks: Remarks) -> Craft:
         if number == len(hulls):
             hulls.append(ImportedHull(skin, warnings, (*remarks.notes, *_below_keel(body, height))))
         places.append(Place(number, body.x + float(origin[X]), body.y + float(origin[Y])))
-    return Craft(hulls, places)
+    return PlacedHulls(hulls, places)
 
 
 def _origin(hull: Mesh) -> Floats:

@@ -22,7 +22,7 @@ from demihull_geometry.importing.mending.halves import made_whole, mirrored
 from demihull_geometry.importing.mending.outer import outer_surface, require_body
 from demihull_geometry.importing.mending.scenery import without_scenery
 from demihull_geometry.importing.options import Options, Remarks
-from demihull_geometry.importing.placing import Body, Craft, afloat
+from demihull_geometry.importing.placing import Body, PlacedHulls, afloat
 from demihull_geometry.importing.units import metres_per_unit
 from demihull_geometry.importing.waterline import waterline_height
 from demihull_geometry.mesh.cutting import X, Y, area_vectors, criss_crossed, lengths
@@ -35,7 +35,7 @@ _SIGNS_OF_COPIES = ("HULL_LEAKS", "NOT_A_HULL", "HULL_IN_PIECES", "WATERLINE_UNK
 """Copies that weave through each other leave holes and slits, which give these refusals."""
 
 
-def craft_of(raw: RawSurface, options: Options) -> Craft:
+def craft_of(raw: RawSurface, options: Options) -> PlacedHulls:
     """The hulls in a file, placed about their middle from port to starboard."""
     remarks = Remarks(list(raw.warnings), list(raw.notes))
     mesh = Mesh(raw.vertices, raw.faces) if raw.from_offsets else _cleaned(raw, remarks)
@@ -43,7 +43,7 @@ def craft_of(raw: RawSurface, options: Options) -> Craft:
     unit = metres_per_unit(float(mesh.size[bow.axis]), raw.metres_per_unit, options, remarks)
     mesh = mesh.transformed(unit * axes.rotation(bow, up))
 
-    def attempt(surface: Mesh, *notes: Notice) -> Craft | InvalidInputError:
+    def attempt(surface: Mesh, *notes: Notice) -> PlacedHulls | InvalidInputError:
         try:
             said = Remarks(list(remarks.warnings), [*remarks.notes, *notes])
             return _craft(surface, raw, options, (bow, up), unit, said)
@@ -64,14 +64,14 @@ def craft_of(raw: RawSurface, options: Options) -> Craft:
     return outcome
 
 
-def _faults(outcome: Craft | InvalidInputError) -> int:
+def _faults(outcome: PlacedHulls | InvalidInputError) -> int:
     """How badly the surface was mended: 0 for well, 1 for doubtfully and 2 for not at all."""
     if isinstance(outcome, InvalidInputError):
         return 2 * (outcome.reason in _SIGNS_OF_COPIES)
     return int(any(each.code in ("HULL_LEAKS", "HOLES_FILLED") for hull in outcome.hulls for each in hull.warnings))
 
 
-def _is_better(new: Craft | InvalidInputError, old: Craft | InvalidInputError) -> bool:
+def _is_better(new: PlacedHulls | InvalidInputError, old: PlacedHulls | InvalidInputError) -> bool:
     if isinstance(old, InvalidInputError) or isinstance(new, InvalidInputError):
         return isinstance(old, InvalidInputError) and _faults(new) < _faults(old)
     # What was only doubted is nearly right, so a volume far from it means that true surface was lost.
@@ -81,7 +81,7 @@ def _is_better(new: Craft | InvalidInputError, old: Craft | InvalidInputError) -
 
 def _craft(
     mesh: Mesh, raw: RawSurface, options: Options, lie: tuple[Direction, Direction], unit: float, remarks: Remarks
-) -> Craft:
+) -> PlacedHulls:
     """Of a mesh in metres, turned by the file's directions of the bow and of up, whose signs may yet be wrong."""
     bow, up = lie
     pieces = [mirrored(mesh, 0.0)] if raw.from_offsets else made_whole(side_by_side(mesh), remarks)
@@ -127,7 +127,7 @@ def _craft(
         raise _bridge_awash() if error.reason == "HULL_LEAKS" else error from None
 
 
-def craft_of_case(hulls: Sequence[tuple[RawSurface, float, float]], options: Options) -> Craft:
+def craft_of_case(hulls: Sequence[tuple[RawSurface, float, float]], options: Options) -> PlacedHulls:
     """Hulls that come each with its own surface and its x and y [m], and that state their units, axes and waterline."""
     _refuse_lie(options, "the case")
     skins = {raw: skin_of(raw) for raw, _, _ in hulls}
@@ -140,7 +140,7 @@ def craft_of_case(hulls: Sequence[tuple[RawSurface, float, float]], options: Opt
     return afloat(bodies, waterline_height(bodies, hulls[0][0], options, scale, remarks), remarks)
 
 
-def craft_of_skin(skin: Skin, options: Options, warnings: Sequence[Notice] = ()) -> Craft:
+def craft_of_skin(skin: Skin, options: Options, warnings: Sequence[Notice] = ()) -> PlacedHulls:
     """A stored hull at another scale or waterline."""
     _refuse_lie(options, "a stored hull")
     remarks = Remarks(list(warnings))
@@ -182,7 +182,7 @@ def _split(pieces: Sequence[Mesh], bridges: Sequence[Bridge | None]) -> list[Mes
     return [hull for hulls in split for hull in hulls]
 
 
-def _described(bodies: Sequence[Body], height: float, remarks: Remarks) -> Craft:
+def _described(bodies: Sequence[Body], height: float, remarks: Remarks) -> PlacedHulls:
     craft = afloat(sorted(bodies, key=lambda body: -body.y), height, remarks)
     port, starboard = craft.places[0].y, craft.places[-1].y
     if len(craft.places) > 1:
@@ -197,7 +197,9 @@ def _described(bodies: Sequence[Body], height: float, remarks: Remarks) -> Craft
         note = Notice("OFF_CENTRELINE", message)
     else:
         return craft.about_its_middle()
-    return Craft([replace(hull, notes=(*hull.notes, note)) for hull in craft.hulls], craft.places).about_its_middle()
+    return PlacedHulls(
+        [replace(hull, notes=(*hull.notes, note)) for hull in craft.hulls], craft.places
+    ).about_its_middle()
 
 
 def _refuse_lie(options: Options, source: str) -> None:

@@ -9,7 +9,7 @@ from demihull.runtime.metrics import count_lookups
 from demihull.v1.common_pb2 import Placement, Water
 from demihull.v1.geometry_pb2 import ImportHullResponse, ImportOptions
 from demihull_geometry.importing import soundness
-from demihull_geometry.importing.placing import Craft
+from demihull_geometry.importing.placing import PlacedHulls
 from demihull_geometry.importing.steps import craft_of, craft_of_case, craft_of_skin
 from demihull_geometry.rpc import messages
 from demihull_geometry.rpc.upload import Upload
@@ -69,7 +69,7 @@ class Intake:
         response.water.CopyFrom(water)
         return response
 
-    def _kept(self, craft: Craft, display_name: str, temporary: bool) -> ImportHullResponse:
+    def _kept(self, craft: PlacedHulls, display_name: str, temporary: bool) -> ImportHullResponse:
         hulls = []
         for hull in craft.hulls:
             description = messages.hull_message(hull.skin, display_name, hull.warnings, hull.notes)
