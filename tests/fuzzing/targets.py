@@ -29,6 +29,7 @@ from demihull_geometry.formats import read_mesh, unpack
 from demihull_geometry.offsets.michlet import is_michlet, read_michlet
 from demihull_geometry.offsets.reading import read_offsets
 from tests.analysis import loggers
+from tests.geometry.offsets import test_ghs
 from tests.tables import swollen
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -92,6 +93,10 @@ def _examples(*names):
     return [(EXAMPLES / name).read_bytes() for name in names]
 
 
+def _seeds(pattern):
+    return [path.read_bytes() for path in sorted(Path(__file__).with_name("seeds").glob(pattern))]
+
+
 def _start(text, lines):
     return b"".join((text.encode() if isinstance(text, str) else text).splitlines(keepends=True)[:lines])
 
@@ -148,8 +153,11 @@ TARGETS = {
     "route": (_from_file("table.csv", read_route), _examples("route.csv")),
     "attitudes": (_from_file("table.csv", read_attitudes), [b"Fn,sinkage (mm),trim\n0.3,2,0.1\n0.5,4,1.2\n"]),
     "rig": (_from_file("rig.toml", read_rig), _examples("virtual-tank.toml", "virtual-wake.toml", "towing-tank.toml")),
-    "mesh": (mesh, _meshes()),
-    "offsets": (offsets, _offsets()),
+    "mesh": (mesh, [*_meshes(), *_seeds("*.dat")]),
+    "offsets": (offsets, [*_offsets(), *_seeds("*.txt")]),
+    "boatbuilders": (offsets, _seeds("*.csv")),
+    "michlet": (offsets, _seeds("*.mlt")),
+    "ghs": (offsets, [test_ghs.PLAIN.encode()]),
 }
 
 
