@@ -26,7 +26,7 @@ from demihull_analysis.records.columns import Columns
 from demihull_analysis.records.reading import read_recording
 from demihull_analysis.series.runs import read_runs
 from demihull_geometry.formats import read_mesh, unpack
-from demihull_geometry.offsets.michlet import is_michlet, read_michlet
+from demihull_geometry.offsets.michlet import read_michlet
 from demihull_geometry.offsets.reading import read_offsets
 from tests.analysis import loggers
 from tests.geometry.offsets import test_ghs
@@ -73,10 +73,11 @@ def mesh(data, folder):
 
 
 def offsets(data, folder):
-    if is_michlet(data, "hull"):
-        read_michlet(data, "hull", {})
-    else:
-        read_offsets(data, "hull")
+    read_offsets(data, "hull")
+
+
+def michlet(data, folder):
+    read_michlet(data, "in.mlt", {})
 
 
 def _from_file(name, read):
@@ -156,7 +157,7 @@ TARGETS = {
     "mesh": (mesh, [*_meshes(), *_seeds("*.dat")]),
     "offsets": (offsets, [*_offsets(), *_seeds("*.txt")]),
     "boatbuilders": (offsets, _seeds("*.csv")),
-    "michlet": (offsets, _seeds("*.mlt")),
+    "michlet": (michlet, _seeds("*.mlt")),
     "ghs": (offsets, [test_ghs.PLAIN.encode()]),
 }
 

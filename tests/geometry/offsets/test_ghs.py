@@ -68,7 +68,12 @@ def test_an_appendage_and_a_unit_in_doubt_are_told():
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [("****\n", "", "cut off"), ("\n20,4\n", "\n20,99999999999\n", "row 17"), ("0,0,0\nH\n", "0,0,0\nG\n", "'G'")],
+    [
+        ("****\n", "", "cut off"),
+        ("\n3.0,1\n", "\n3.0,1e308\n", "which is the limit"),
+        ("\n20,4\n", "\n20,99999999999\n", "row 17"),
+        ("0,0,0\nH\n", "0,0,0\nG\n", "'G'"),
+    ],
 )
 def test_damage_is_refused(old, new, cause):
     with pytest.raises(InvalidInputError, match=cause):

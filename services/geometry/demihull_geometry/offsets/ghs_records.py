@@ -13,6 +13,7 @@ from demihull.tables.sheet import Cell, shown
 from demihull_geometry.offsets.points import check_count
 
 _DISPLACES = 1
+_LARGEST = 1e9
 _MOST_COMPONENTS = 1000
 
 
@@ -56,7 +57,10 @@ class _Record:
 
     def numbers(self, what: str, count: int) -> list[float]:
         row = self.take(what)
-        return [self.sheet.number(row, i, what) for i in range(count)]
+        values = [self.sheet.number(row, i, what) for i in range(count)]
+        if any(abs(value) > _LARGEST for value in values):
+            raise self.error(f"{what} has a number past {_LARGEST:g}, which is the limit")
+        return values
 
     def count(self, what: str, value: float) -> range:
         if value % 1 or not 0 < value <= len(self.rows):
