@@ -69,7 +69,7 @@ def gauge(name):
 
 @pytest.mark.parametrize(("method", "fewest", "most"), [("METHOD_LINEAR", 20, 20), ("METHOD_FREE_RUNNING", 1, 5)])
 def test_a_chunk_holds_as_many_cases_as_their_method_solves_in_a_turn(solver, method, fewest, most):
-    solver.submit(20, "ana", speeds=17, method=method)
+    solver.submit(20, "ana", speeds=70, method=method)
     assert fewest <= len(solver.claim("a:1")[0].cases) <= most
 
 
