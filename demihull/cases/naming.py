@@ -18,7 +18,7 @@ def input_named(path: str, inputs: Inputs, given: Collection[str] = ()) -> str |
         own = each.field.split(".")
         start = next((at for at in range(len(steps)) if steps[at : at + len(own)] == own), None)
         if start is not None or own[-len(steps) :] == steps:
-            fits.append((-min(len(own), len(steps)), start or 0, name not in given, name))
+            fits.append((-min(len(own), len(steps)), start or 0, start is None, name not in given, name))
     if fits:
         return min(fits)[-1]
     return stem if (stem := without_unit(steps[-1])) in inputs else None

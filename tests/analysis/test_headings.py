@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from demihull.cases.inputs import Input
+from demihull.cases.naming import input_named
 from demihull.v1.analysis_series_pb2 import AnalyseResistanceRequest
 from demihull_analysis.calls.waters import tank_water
 from demihull_analysis.series.runs import read_runs
@@ -14,8 +16,10 @@ RUNS = ("0.8,0.45", "1.2,1.05", "1.6,2.10", "2.0,3.40")
 DEGREES = {
     22: "T (°C)|T [degC]|T_degC|T °C|T/°C|Tw (℃)|T_water|Water (deg C)|Temp.|Wassertemperatur [°C]|θ (°C)|T (oC)",
     71.6: "T (°F)|T （°F）|temp_degF|Temperature (F)|Water temp F|T [deg F]|Temperature (Fahrenheit)|TempF",
-    295.15: "T (K)|T/K|temperature_K|Water temperature [kelvin]",
+    295.15: "T (K)|T/K|temperature_K|Water temperature [kelvin]|T_water_K|Kelvin",
 }
+DEGREES[22] += "|°C|degC|WT (C)|H2O (°C)"
+DEGREES[71.6] += "|degF|(°F)|Fahrenheit|Tw_F"
 
 
 def table(heading, value):
@@ -60,6 +64,7 @@ def test_a_temperature_is_read_wherever_it_is_stated(content):
     ("heading", "value", "field"),
     [
         ("T", 22, "temperature_c"),
+        ("K", 295.15, "temperature_c"),
         ("Temp (V)", 2.2, "temperature_c"),
         ("Temperature", 71.6, "temperature_c"),
         ("Pt100 (°C)", 22, "temperature_c"),
@@ -83,6 +88,25 @@ def test_the_air_and_the_draught_are_not_the_waters_temperature():
 def test_a_t_in_degrees_is_not_the_time():
     log = "\n".join(["T (°C),speed,drag", *(f"22,{v},{f}" for v, f in zip(V, F, strict=True))])
     assert not columns_of(log).has_times
+
+
+@pytest.mark.parametrize("headings", ["T,Time,drag", "t,drag,T"])
+def test_a_bare_t_beside_the_time_is_no_clock(headings):
+    rows = (
+        ",".join(str({"T": 22, "drag": f}.get(name, t)) for name in headings.split(","))
+        for t, f in zip(T, F, strict=True)
+    )
+    columns = columns_of("\n".join([headings, *rows]))
+    assert columns.times_of(columns.channels("resistance")[0]) == pytest.approx(T - T[0])
+
+
+def test_the_advice_on_a_temperature_names_the_tanks_and_not_the_ships():
+    inputs = {
+        "ship_temperature": Input("Ship", "ship.water.temperature_c", ""),
+        "temperature": Input("Tank", "water.temperature_c", ""),
+    }
+    assert input_named("water.temperature_c", inputs, ["ship_temperature"]) == "temperature"
+    assert input_named("ship.water.temperature_c", inputs) == "ship_temperature"
 
 
 def test_a_series_in_fahrenheit_with_no_unit_is_refused_by_row():

@@ -22,6 +22,16 @@ def test_a_rig_does_not_stand_the_hull_on_end(rig, turn):
     assert warnings <= {"BOW_UNCERTAIN"}
 
 
+@pytest.mark.parametrize("turn", [np.asarray, y_up])
+@pytest.mark.parametrize(("height", "sheeted"), [(25, 0), (25, 0.5), (36, 1.2)])
+def test_a_sail_sheeted_to_one_side_neither_turns_nor_mirrors_the_hull(height, sheeted, turn):
+    sail = [[[1, 0, 3], [1, 0, height], [-9, 10 * sheeted, 3]]]
+    boat = np.concatenate([HULL.closed, box([1, -0.1, 0.8], [1.2, 0.1, height]), sail])
+    hull, _, notes = only_hull(turn(boat), draught=1)
+    assert (hull.length, hull.volume) == pytest.approx((20, HULL.volume))
+    assert "HALF_MIRRORED" not in notes
+
+
 def test_a_bow_that_no_transom_shows_is_called_a_guess_where_it_matters():
     foil = HULL.closed.copy()
     foil[:, :, 1] *= 1 - foil[:, :, 0] / 20

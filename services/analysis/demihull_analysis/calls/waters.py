@@ -36,6 +36,7 @@ _LOOKS_LIKE = {
     "salinity_g_kg": ("salinity", "salinity"),
     "depth_m": ("depth", "(water|tank)_depth"),
 }
+_LETTERS = (("t",), ("tw",), ("tmp",), ("k",))
 _NOT_THE_TANKS = r"(^|_)(air|ambient|room|ship|cjc|motor|amplifier|board|cpu|cell|bearing|oil|spectral)(_|$)"
 
 
@@ -112,7 +113,7 @@ def _tell_what_is_passed_over(water: Water, findings: Findings, columns: Columns
             for each in channels
             if _is_of_water("_".join(each.words), pattern)
             or (field == "temperature_c" and _is_of_water("_".join(each.words), ".*") and factor_of(each.unit, what))
-            or (field == "temperature_c" and each.words in (("t",), ("tw",)) and _could_be_degrees(each))
+            or (field == "temperature_c" and each.words in _LETTERS and _could_be_degrees(each))
         ]
         names += [key for key in facts if _is_of_water(key, pattern)]
         if names and not water.HasField(field):  # type: ignore[arg-type]

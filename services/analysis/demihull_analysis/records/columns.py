@@ -198,7 +198,10 @@ class Columns:
 
     @cached_property
     def _clocks(self) -> list[Channel]:
-        return [] if self._rate else self.candidates("time")
+        clocks = [] if self._rate else self.candidates("time")
+        # Beside another clock of its length, a bare T is a thrust, a draught or a temperature.
+        sure = {clock.count for clock in clocks if clock.heading != "T"}
+        return [clock for clock in clocks if clock.heading != "T" or clock.unit or clock.count not in sure]
 
     def _clock_of(self, channel: Channel) -> Channel | None:
         clocks = [clock for clock in self._clocks if clock.count == channel.count]

@@ -72,9 +72,9 @@ ROLES = {
     "pitch": Role("angle", "pitch", "pitch", never="rate"),
     "temperature": Role(
         "temperature",
-        "water_temperature t_water twater",
+        "water_temperature t_water twater water_t",
         "temperature temp temperatur température temperatura temperatuur watertemp watertemperature "
-        "wassertemperatur vanntemperatur",
+        "wassertemperatur vanntemperatur температура",
         never="air luft ambient room cjc junction motor amplifier board cpu cell bearing oil ship",
     ),
     "wave": Role("length", "wave_probe wave_elevation", "wave probe zeta eta ζ η wp wg elevation"),
@@ -95,7 +95,7 @@ ROLES = {
     "separation": Role("text", "s_over_l s_l"),
     "variant": Role("text", "variant configuration model"),
 }
-_SYMBOLS_OF_TEMPERATURE = ("t", "tw", "t_w", "tm", "t_m", "t_tank", "θ", "theta", "water", "tank", "")
+_SYMBOLS_OF_TEMPERATURE = ("t", "tw", "t_w", "tm", "t_m", "t_tank", "θ", "theta", "water", "tank", "wt", "h_2_o", "")
 # A column that has nothing else to go by is known by its unit.
 _KNOWN_BY_UNIT = ("time", "speed", "resistance")
 

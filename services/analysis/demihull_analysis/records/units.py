@@ -33,6 +33,7 @@ _QUALIFIER = re.compile(
     r"port|stbd|starboard|fore|fwd|aft|bow|stern|left|right|inner|outer|raw|filtered|measured|mean|total|[xyz]|.*\d.*|"
 )
 _DEGREES = re.compile(r"(.+?)(?: in)?[ ,/_]*([°º] ?[CFK]|[℃℉])|(T_?w?(?:ater)?) ?[,/] ?([FK])", re.IGNORECASE)
+_WATER_DEGREES = re.compile(r"(T[ _]?w(?:ater)?|water[ _]?T)[ _]([CFK])", re.IGNORECASE)
 _CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _WORD_ENDS = re.compile(_CAPITAL.pattern + r"|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])")
 
@@ -55,6 +56,11 @@ def split_heading(heading: str, unit: str = "") -> tuple[tuple[str, ...], str]:
     heading, scale = units.split_scale(heading.translate(_FULL_WIDTH))
     if scale:
         return split_heading(heading)[0], scale
+    # A heading may be just the unit. One letter is more often a force or a factor, and "of" is a word.
+    if len(key := units.key(heading)) > 2 and key in units.TEMPERATURE_KEYS:
+        return (), unit or heading.strip("()[]{} ")
+    if degrees := _WATER_DEGREES.fullmatch(heading):
+        return ("t", "water"), unit or degrees[2]
     for match in reversed(list(_BRACKETS.finditer(heading))):
         text = match[1].strip().removeprefix("in ")
         # What is not a known qualifier may be a unit that is not known, which must not pass for SI.

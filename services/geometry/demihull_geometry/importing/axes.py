@@ -9,7 +9,7 @@ from demihull.arrays import Floats
 from demihull.runtime.errors import InvalidInputError
 from demihull.wording import named
 from demihull_geometry.hydrostatics.at_rest import waterplane
-from demihull_geometry.importing.length import long_axis
+from demihull_geometry.importing.length import is_rigged, long_axis
 from demihull_geometry.importing.mending.bodies import find_bridge
 from demihull_geometry.importing.options import Options, Remarks
 from demihull_geometry.mesh.cutting import X, Y, Z, cut, extremes
@@ -106,6 +106,8 @@ def _ask_up(problem: str, one: Direction, other: Direction) -> InvalidInputError
 def _vertical_axis(mesh: Mesh, along: int, stated: Direction | None) -> int:
     """Which of the two axes across the hull is vertical: the later one, unless the shape says otherwise."""
     side, up = (axis for axis in (X, Y, Z) if axis != along)
+    if (rigged := is_rigged(mesh, side, along)) != is_rigged(mesh, up, along):
+        return up if rigged else side
     mirror_side, mirror_up = (_is_symmetric(mesh, axis, along) for axis in (side, up))
     if mirror_side and not mirror_up:
         return up
@@ -166,6 +168,12 @@ def is_capsized(mesh: Mesh, up: Direction) -> bool:
     """Whether a whole hull, turned so that `up` is z, is clearly upside down. A doubt is an error."""
     if find_bridge(mesh.transformed(CAPSIZE)) and not free_edges(mesh.faces).size:
         raise _ask_up("the craft seems to be upside down.", -up, up)
+    if is_rigged(mesh, Y, X):
+        # The sails hide the hull from above. It is at the broader end of the mast.
+        first, last = view(mesh, Y, X)
+        breadths = np.count_nonzero(last - first > 0.012 * mesh.size[X], axis=0)
+        if breadths.argmax() < len(breadths) / 2:
+            return False
     bottom, top = ((heights - mesh.low[Z]) / mesh.size[Z] for heights in view(mesh, Z, X))
     hit = np.isfinite(bottom)
     padded = np.pad(hit, 1)

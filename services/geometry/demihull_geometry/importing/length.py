@@ -4,7 +4,7 @@ import numpy as np
 
 from demihull.arrays import Booleans
 from demihull_geometry.mesh.cutting import X, Y, Z, area_vectors, cut, extremes, stations
-from demihull_geometry.mesh.rays import lattice, outermost
+from demihull_geometry.mesh.rays import lattice, outermost, view
 from demihull_geometry.mesh.surface import Mesh
 
 _SLENDER = 2.5
@@ -28,6 +28,19 @@ def long_axis(mesh: Mesh, but: int | None = None) -> int:
         if _stoutness(mesh, rival, along) > odds * _stoutness(mesh, along, rival):
             return rival
     return along
+
+
+def is_rigged(mesh: Mesh, axis: int, along: int) -> bool:
+    """Whether, seen along `axis`, there is a symmetric hull under a tall sail, which may be sheeted to one side."""
+    if mesh.size[3 - axis - along] < 0.5 * mesh.size[along]:
+        return False
+    first, last = view(mesh, axis, along)
+    solid = last - first > 0.012 * mesh.size[along]
+    hull = solid & (solid.mean(axis=0) > 0.6)
+    if not hull.any() or hull.any(axis=0).mean() > 0.3 or (np.isfinite(first) & ~solid).sum() < hull.sum():
+        return False
+    middle = (first + last)[hull] / 2
+    return bool(np.quantile(np.abs(middle - np.median(middle)), 0.9) < 0.005 * (last - first)[hull].max())
 
 
 def _is_lopsided(mesh: Mesh, along: int, across: int) -> bool:

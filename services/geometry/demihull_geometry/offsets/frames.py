@@ -54,7 +54,8 @@ def without_deck(section: Section, *, hull_is_open: bool, tabulated: bool) -> Se
     """Drops a deck that is drawn in from the sheer, and a table's zeros above the sheer."""
     z, y = section.z, section.y
     edge = int(np.flatnonzero(y)[-1])
-    if z[edge] < 0.6:
+    # A narrow section of a table that is already closing is a bulb, however high it reaches.
+    if z[edge] < 0.6 or (tabulated and y.max() < 0.35 and y[edge] < 0.9 * y.max()):
         return section
     if not (tabulated and hull_is_open and y[edge] > 0.7 * y.max()):
         heading = np.arctan2(np.diff(z[: edge + 2]), -np.diff(y[: edge + 2]))

@@ -85,12 +85,14 @@ def _position_beside(table: Table, axis: str, chosen: dict[str, Column]) -> Colu
     if chosen[axis].name not in PLACES[axis] or chosen[axis].unit:
         return None
     numbers, found = table.numbers(chosen[axis]), []
+    # Stations may be numbered in halves.
+    numbered = like_numbering(numbers) or (axis == "x" and like_numbering(2 * numbers))
     for column in table.columns[:20]:
         if column in chosen.values() or not all(looks_numeric(row[column.index]) for row in table.rows):
             continue
         values = table.numbers(column)
         is_length = factor("length", column.unit) or POSITION.search(column.name)
-        if in_step(numbers, values) and (is_length or (like_numbering(numbers) and not _COUNT.search(column.name))):
+        if in_step(numbers, values) and (is_length or (numbered and not _COUNT.search(column.name))):
             found.append((not is_length, column))
     surest = [column for doubtful, column in found if doubtful == min(doubtful for doubtful, _ in found)]
     if len(surest) > 1:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from demihull_geometry.importing.length import is_rigged
 from demihull_geometry.importing.mending.outer import not_a_hull, require_body
 from demihull_geometry.importing.options import Remarks
 from demihull_geometry.mesh.cutting import X, Y, Z, area_vectors
@@ -59,7 +60,8 @@ def _centreplane(mesh: Mesh, remarks: Remarks) -> float | None:
     plane = max(ends, key=lambda end: _openness(mesh, end) + _openness(mesh, end, up_to=1.1))
     # Lines across a half meet one wall, unless there is structure inside it.
     one_wall = np.median(last - first) < 0.04 * mesh.size[Y]
-    if not one_wall and _openness(mesh, plane) < 0.6:
+    # They meet one in a sail too, but then the hull is whole, and no keel lies open.
+    if (not one_wall or is_rigged(mesh, Y, X)) and _openness(mesh, plane) < 0.6:
         return None
     if not 0 < abs(plane) < _NEAR * mesh.size[Y]:
         return plane
