@@ -4,6 +4,9 @@ import os
 import sys
 import tempfile
 
+# There is a worker for each core already. With BLAS's own threads, two workers are no faster than one.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # The pool's processes count in files, and prometheus_client looks for their folder when it is imported.
 with tempfile.TemporaryDirectory(prefix="demihull-metrics-") as folder:
     os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
