@@ -68,6 +68,7 @@ def test_what_is_guessed_or_left_out_is_told():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        (TABLES["two rows of headings"].replace("Half-breadths", "Full breadths"), "whole breadths"),
         (HEADED.partition("\n")[2], "where its stations lie"),
         (EIGHTHS.replace("1-6-0", "1-6-9", 1), "row 7, column 5"),
         (EIGHTHS.replace("1-6-0", "36531", 1), "may make a date"),

@@ -17,6 +17,7 @@ _KINDS = {
     BREADTH: re.compile(r"\b((half ?|1 2 )?(breadths?|widths?|beams?)|hb|h b|y)\b"),
     HEIGHT: re.compile(r"\b(heights?|hts?|hgts?|hab|elevations?|depths?|z)\b"),
 }
+_WHOLE_BREADTHS = re.compile(r"(full|whole|total)[ -](breadths|widths|beams)\b", re.IGNORECASE)
 _STATION = re.compile(r"\b(stations?|sta|stn|sections?|frames?|moulds?|molds?)\b")
 _DATUM = re.compile(r"\b(above|below|from|off) (the )?\w+( line)?|\b(of|at|to|the|line|feet|inches|eighths)\b")
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
@@ -51,6 +52,9 @@ def lines_in(sheet: Sheet) -> list[Line]:
         lines = _lines(grid)
         heights, breadths = ({line.name for line in lines if line.kind == kind} for kind in (HEIGHT, BREADTH))
         if any(heights & breadths):
+            for row, index in (place for cells in grid for place in cells):
+                if _WHOLE_BREADTHS.match(str(row[index])):
+                    raise sheet.error(row, index, "these are whole breadths. Halve them, and head them half-breadths.")
             return lines
     return []
 
