@@ -73,3 +73,8 @@ def worded(template: str, style: Style = plainly) -> str:
 def renamed(template: str, rename: Callable[[Mention], Mention]) -> str:
     """Another template."""
     return worded(template, lambda mention: str(rename(mention)))
+
+
+def storable(text: str) -> str:
+    """A file's name, or what a terminal in another encoding gives, need not be the Unicode that protobuf takes."""
+    return text.encode(errors="replace").decode()

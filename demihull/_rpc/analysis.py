@@ -11,6 +11,7 @@ from demihull.v1 import analysis_pb2 as pb
 from demihull.v1 import analysis_pb2_grpc
 from demihull.v1 import analysis_records_pb2 as records_pb
 from demihull.v1 import analysis_series_pb2 as series_pb
+from demihull.wording import storable
 
 _CHUNK_BYTES = 2**20
 
@@ -28,7 +29,7 @@ class AnalysisClient:
         try:
             with path.open("rb") as file:
                 header = pb.RecordHeader(
-                    file_name=path.name.encode(errors="replace").decode(),
+                    file_name=storable(path.name),
                     size_bytes=path.stat().st_size if path.is_file() else None,
                     request_id=request_id,
                     simulated=simulated,

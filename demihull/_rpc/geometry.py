@@ -15,7 +15,7 @@ from demihull.hull_grid import HullGrid
 from demihull.runtime.channels import Connection
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1 import geometry_pb2, geometry_pb2_grpc
-from demihull.wording import named
+from demihull.wording import named, storable
 
 _CHUNK_BYTES = 2**20
 _COMPANION_BYTES = 2 * 2**20
@@ -54,8 +54,7 @@ class GeometryClient:
         try:
             with path.open("rb") as file:
                 header = geometry_pb2.ImportHeader(
-                    # A name in another encoding than the system's holds surrogates, which protobuf refuses.
-                    file_name=path.name.encode(errors="replace").decode(),
+                    file_name=storable(path.name),
                     size_bytes=path.stat().st_size if path.is_file() else None,
                     options=options,
                     companions=_companions(path),

@@ -10,7 +10,7 @@ from typing import Annotated, TypedDict
 from demihull.cases.conditions import WATER, Conditions
 from demihull.cases.craft import LoadedCase
 from demihull.cases.forms import File, Number, Numbers
-from demihull.cases.inputs import Input, Values, among, fill, inputs_of, storable
+from demihull.cases.inputs import Input, Values, among, fill, inputs_of
 from demihull.cases.powering import powering_options
 from demihull.cases.speeds import note_mixed_units, parse_froude_numbers
 from demihull.files import read_input
@@ -18,7 +18,7 @@ from demihull.runtime.errors import InvalidInputError
 from demihull.v1.powering_pb2 import PoweringOptions
 from demihull.v1.series_pb2 import DesignBrief, Particulars, TableFile
 from demihull.v1.solver_pb2 import PredictRequest
-from demihull.wording import named
+from demihull.wording import named, storable
 
 MOST_TABLE_BYTES = 2_000_000
 

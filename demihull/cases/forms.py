@@ -90,6 +90,11 @@ def _names(value: Any) -> str | list[str]:
     return _names(getattr(value, "name", b""))
 
 
+def as_list(names: str | list[str] | None) -> list[str]:
+    """Of a value in the form Names."""
+    return [names] if isinstance(names, str) else names or []
+
+
 def _name(value: Any) -> str:
     (name,) = _each(_names(value))
     return str(name)

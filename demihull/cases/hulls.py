@@ -121,14 +121,14 @@ def load_hull(session: Session, source: Source, options: ImportOptions) -> HeldH
         again = partial(_load, next(iter(files), source), options)
         hold = HeldHull.just_made if files or _is_refloated(options) else HeldHull
         held = hold(_load(source, options, session), again, options.density_kg_m3 or None, files)
-    else:
+    elif {field.name for field, _ in options.ListFields()} <= {"density_kg_m3"}:
         source.present_in(session)
         held = replace(source, density=options.density_kg_m3 or source.density)
-        if {field.name for field, _ in options.ListFields()} - {"density_kg_m3"}:
-            options.MergeFrom(ImportOptions(density_kg_m3=held.density))
-            held = HeldHull.just_made(
-                _load(source, options, session), partial(_load, source, options), held.density, held.files
-            )
+    else:
+        options.MergeFrom(ImportOptions(density_kg_m3=(density := options.density_kg_m3 or source.density)))
+        held = HeldHull.just_made(
+            _load(source, options, session), partial(_load, source, options), density, source.files
+        )
     for hull in held.loaded.hulls:
         notify("note", *notices_of(hull.notes))
     return held

@@ -15,7 +15,7 @@ from google.protobuf.message import Message
 
 from demihull.cases.forms import Form
 from demihull.runtime.errors import InvalidInputError
-from demihull.wording import named
+from demihull.wording import named, storable
 
 Values = Mapping[str, Any]
 """What was given, by the inputs' names."""
@@ -159,8 +159,3 @@ def _set(message: Any, path: str, value: Any, label: str) -> None:
         getattr(message, name).CopyFrom(value)
     else:
         setattr(message, name, storable(value) if isinstance(value, str) else value)
-
-
-def storable(text: str) -> str:
-    """A file's name, or what a terminal in another encoding gives, need not be the Unicode that protobuf takes."""
-    return text.encode(errors="replace").decode()

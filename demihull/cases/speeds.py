@@ -11,7 +11,7 @@ MOST_SPEEDS = 50_000
 
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z][a-z/ _]*(?:-1)?)?", re.ASCII)
 # A step rounded to a few digits must still land on the range's end.
-_ON_THE_END = 1e-3
+ON_THE_END = 1e-3
 
 
 def parse_froude_numbers(text: str, label: str) -> list[float]:
@@ -64,7 +64,7 @@ def _parse(text: str, label: str, examples: str, *, has_units: bool) -> list[flo
 
 def stepped(first: float, last: float, step: float) -> list[float]:
     """Both ends are in it, so the last step may be short."""
-    count = math.ceil((last - first) / step - _ON_THE_END)
+    count = math.ceil((last - first) / step - ON_THE_END)
     # Rounding gives 0.3, where the sum gives 0.30000000000000004.
     return [*(float(f"{first + index * step:.14g}") for index in range(count)), last]
 

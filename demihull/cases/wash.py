@@ -7,6 +7,7 @@ from typing import Annotated, TypedDict
 
 from demihull.cases.forms import Number, Range, Several
 from demihull.cases.inputs import Input, Values, among, fill, inputs_of, refuse_any
+from demihull.cases.speeds import ON_THE_END
 from demihull.runtime.errors import InvalidInputError
 from demihull.v1.wash_pb2 import EvenAxis, WashCriterion
 from demihull.wording import named
@@ -15,8 +16,6 @@ MOST_POINTS = 2_000_000
 
 _RULES = {"danish": WashCriterion.RULE_DANISH, "wsf": WashCriterion.RULE_WSF}
 _WSF_DISTANCE = 300.0
-# A step rounded to a few digits must still land on the range's end.
-_ON_THE_END = 1e-3
 
 _place, _limit = partial(Input, "Places"), partial(Input, "Limits")
 
@@ -43,7 +42,7 @@ def _axis(text: str, label: str) -> EvenAxis:
     if len(numbers) != 3 or numbers[2] == 0:
         raise InvalidInputError(f"{label} is {text[:40]!r}, which is not a range with a step. Give {cure}.")
     (first, last), step = sorted(numbers[:2]), abs(numbers[2])
-    if (steps := (last - first) / step + _ON_THE_END) >= MOST_POINTS:
+    if (steps := (last - first) / step + ON_THE_END) >= MOST_POINTS:
         raise InvalidInputError(
             f"{label} asks for {steps + 1:,.6g} points, and the limit is {MOST_POINTS:,}. Give a longer step.",
             reason="LIMIT_EXCEEDED",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from demihull.cases.case_file import files_named
-from demihull.cases.forms import File, Form, Names, Number, Text
+from demihull.cases.forms import File, Form, Names, Number, Text, as_list
 from demihull.cases.hulls import (
     HeldHull,
     HullInputs,
@@ -199,7 +199,7 @@ def delete(names: Annotated[Names, Input("", "", "As they are listed.", "NAME...
     """Forget stored hulls. The files that they came from are left alone, and queued work goes on."""
     client = current_session().client("geometry")
     # All are looked up first, so that a slip in one name deletes nothing.
-    given = {each: stored_hull(client, each) for each in ([names] if isinstance(names, str) else names)}
+    given = {each: stored_hull(client, each) for each in as_list(names)}
     for each in given:
         with suppress(NotFoundError):  # Two of the names may be one hull's.
             client.geometry.delete_hull(each)

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 Plot = tuple[Figure, Mapping[str, Floats]]
 """A figure, and the columns that it refers to."""
 
-_ROWS_IN_A_NOTEBOOK = 40
+ROWS_IN_A_NOTEBOOK = 40
 
 
 class Result:
@@ -122,7 +122,7 @@ class Result:
     def _repr_html_(self) -> str:
         blocks = [worded(each) if isinstance(each, str) else each for each in self._whole()]
         warnings, notes = ([each.message for each in notices] for notices in (self.warnings, self.notes))
-        return rendered("notebook.html", blocks=blocks, warnings=warnings, notes=notes, most_rows=_ROWS_IN_A_NOTEBOOK)
+        return rendered("notebook.html", blocks=blocks, warnings=warnings, notes=notes, most_rows=ROWS_IN_A_NOTEBOOK)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_session"}

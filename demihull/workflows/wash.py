@@ -7,7 +7,7 @@ from typing import Annotated, Unpack
 
 from demihull.cases.case_file import files_named
 from demihull.cases.craft import CraftInputs, LoadedCase, given_case
-from demihull.cases.forms import Names, Switch
+from demihull.cases.forms import Names, Switch, as_list
 from demihull.cases.inputs import Input, fill, inputs_of, refuse_any
 from demihull.cases.wash import LimitInputs, PlaceInputs, criteria_of, stated_distance
 from demihull.client import Client
@@ -49,7 +49,7 @@ def wash(
     if "probe" not in inputs:
         refuse_any(inputs, ["time"], f"is for a probe's record. Give {named('probe')} too")
     places, criteria = fill(wash_pb2.PredictWashRequest(), inputs_of(PlaceInputs), inputs), criteria_of(inputs)
-    files = [Path(each) for each in ([field] if isinstance(field, str) else field or [])]
+    files = [Path(each) for each in as_list(field)]
     is_picture = [field_format(path) == ".png" for path in files]
     for path in files:
         check_output(path, inputs=list(files_named([hull, inputs])))

@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from demihull.cases.inputs import storable
 from demihull.cases.records import number_list
 from demihull.reports.documents import as_document
 from demihull.reports.tank import calibration_blocks, calibrations_listing, calibrations_sheet
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError
 from demihull.runtime.notice_messages import notices_of
 from demihull.v1.acquisition_pb2 import Calibration, CalibrationPoint
+from demihull.wording import storable
 from demihull.workflows.calibrating import channel_of, is_poor, read_points
 from demihull.workflows.recording import await_analysis
 from demihull_cli.output import CsvOption, JsonOption, chosen_format, print_as, tell, tell_notices

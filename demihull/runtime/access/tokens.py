@@ -15,7 +15,7 @@ from demihull._toml import load_toml
 from demihull.files import replacing
 from demihull.runtime.access.roles import Role
 from demihull.runtime.errors import FailedPreconditionError, InvalidInputError, NotFoundError
-from demihull.wording import command
+from demihull.wording import command, storable
 
 FORMAT_VERSION = 1
 FILE_NAME = "tokens.toml"
@@ -60,7 +60,7 @@ def create_token(path: Path, office: str, role: Role, note: str = "", token_id: 
         )
     token_id = token_id or secrets.token_hex(4)
     token = f"dh_{token_id}_{secrets.token_urlsafe(32)}"
-    record = TokenRecord(token_id, digest(token), office, role, note.encode(errors="replace").decode(), _now())
+    record = TokenRecord(token_id, digest(token), office, role, storable(note), _now())
     with _editing(path) as records:
         records[:] = [*(other for other in records if other.id != token_id), record]
     return token, record

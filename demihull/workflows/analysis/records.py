@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Required, Unpack
 
-from demihull.cases.forms import Count, File, Names, Number, Numbers, Span, Switch
+from demihull.cases.forms import Count, File, Names, Number, Numbers, Span, Switch, as_list
 from demihull.cases.inputs import Input, Values, fill, inputs_of, within
 from demihull.cases.records import (
     Beam,
@@ -143,7 +143,7 @@ def _of_records(
 
 
 def _of_each(files: str | list[str], analyse: Callable[[AnalysisClient, str], Result]) -> Analysis:
-    sources = [files] if isinstance(files, str) else files
+    sources = as_list(files)
     if not sources:
         raise InvalidInputError(f"{named('files')} is empty. Give at least one file.")
     results, refused = [], dict[str, DemihullError]()

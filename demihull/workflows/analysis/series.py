@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Required, Unpack
 
-from demihull.cases.forms import Name, Names, Number, Numbers, Text
+from demihull.cases.forms import Name, Names, Number, Numbers, Text, as_list
 from demihull.cases.inputs import Input, Values, fill, inputs_of
 from demihull.cases.records import VARIANT_TEXT, CampaignInputs, Length, TankInputs, number_list, of_model
 from demihull.cases.resistance_tests import ReductionInputs, ShipInputs, reduction_request, series_source
@@ -65,7 +65,7 @@ def interference(
     **inputs: Unpack[ComparisonInputs],
 ) -> Analysis:
     """Find τ, β, σ and Ω between a demihull and its catamarans. The areas are the demihull's."""
-    tests = [demihull, *_listed(catamarans)]
+    tests = [demihull, *as_list(catamarans)]
     sizes, campaign = [1.0] + [2.0] * (len(tests) - 1), inputs.get("campaign") or ""
     base, *others = _reduced(tests, sizes, sizes, inputs)
     requests = [pb.CompareCatamaranTestsRequest(demihull=base, catamaran=each, campaign=campaign) for each in others]
@@ -80,7 +80,7 @@ def bulb(
     **inputs: Unpack[BulbInputs],
 ) -> Analysis:
     """Find each bulb's efficiency K_BB, and the force that it saves."""
-    tests, campaign = [plain, *_listed(bulbs)], inputs.get("campaign") or ""
+    tests, campaign = [plain, *as_list(bulbs)], inputs.get("campaign") or ""
     areas, area, ones = _numbers(inputs, "bulb_areas", len(tests) - 1), inputs.get("area"), [1.0] * len(tests)
     base, *others = _reduced(tests, [1.0, *(each / area for each in areas)] if areas and area else ones, ones, inputs)
     requests = [pb.CompareBulbTestsRequest(without_bulb=base, with_bulb=each, campaign=campaign) for each in others]
@@ -119,7 +119,7 @@ def catamaran(
                 f"of {command('analyse wave-cut')}, or their {named('campaign')} and {named('variant')}."
             )
         results = [each.name for each in cuts]
-    request.results.extend(_listed(results))
+    request.results.extend(as_list(results))
     return Analysis([analysis.predict_catamaran(request)])
 
 
@@ -127,10 +127,6 @@ def catamaran(
 def rank(campaign: CampaignName) -> Analysis:
     """Rank a campaign's variants by their added resistance, heave and pitch in waves."""
     return Analysis([analysis_client().rank_variants(pb.RankVariantsRequest(campaign=campaign or ""))])
-
-
-def _listed(names: str | list[str]) -> list[str]:
-    return [names] if isinstance(names, str) else names
 
 
 def _numbers(values: Values, name: str, count: int) -> list[float]:

@@ -30,10 +30,9 @@ from demihull.wording import Style
 from demihull.workflows.fields import Fields, arrays_of
 from demihull.workflows.hull_results import Hull
 from demihull.workflows.hulls import export_format
-from demihull.workflows.result import Result
+from demihull.workflows.result import ROWS_IN_A_NOTEBOOK, Result
 
 _CSV_FIELDS = [field.name for field in pb.Batch.DESCRIPTOR.fields if not field.is_repeated]
-_ROWS_IN_A_NOTEBOOK = 40
 FILES_OF_BATCHES: dict[str, list[str]] = {}
 """Of those that this process submitted, which their results must not overwrite."""
 
@@ -155,7 +154,7 @@ class BatchResults(Outcome):
         return tables.header(self.message), tables.rows(self.message, self._cases())
 
     def _blocks(self) -> Sequence[Block]:
-        rows = islice(tables.main_rows(self.message, self._cases()), _ROWS_IN_A_NOTEBOOK)
+        rows = islice(tables.main_rows(self.message, self._cases()), ROWS_IN_A_NOTEBOOK)
         return [self.title, f"{summary(self.message)}. The first rows:", Listing(list(rows), ())]
 
     def _text(self, style: Style) -> Iterator[str]:

@@ -8,11 +8,11 @@ from demihull.cases.batches.case_table import read_case_table
 from demihull.cases.batches.parameters import BAD_INPUT, CaseMaker, Entry, with_keys
 from demihull.cases.batches.source import CaseSource, Unreadable
 from demihull.cases.batches.study import read_study
-from demihull.cases.inputs import storable
 from demihull.client import Client
 from demihull.runtime.errors import InvalidInputError
 from demihull.sessions import Session
 from demihull.v1.batch_pb2 import Batch, BatchHeader, Case, OptimiseRequest
+from demihull.wording import storable
 from demihull.workflows.batches.spool import Spool
 
 _LONGEST_TITLE = 200

@@ -14,7 +14,7 @@ from demihull.runtime.notice_messages import notice_messages
 from demihull.v1.analysis_pb2 import Record, Result, Trace
 from demihull.v1.analysis_records_pb2 import ColumnChoice, ModelCondition, RecordReading
 from demihull.v1.analysis_records_pb2 import Span as SpanMessage
-from demihull.wording import command
+from demihull.wording import command, storable
 from demihull_analysis.findings import Findings, Plot, Span
 from demihull_analysis.records.columns import Choice, Columns
 from demihull_analysis.records.reading import read_recording
@@ -67,7 +67,7 @@ class Draft:
         """The model's condition, as it is given or else as the file has it."""
         facts = columns.recording.attributes
         stated: dict[str, Any] = {name: number_in(facts, name) for name in ("heel_deg", "yaw_deg")}
-        variant = str(facts.get("variant", ""))[:200].encode(errors="replace").decode()
+        variant = storable(str(facts.get("variant", ""))[:200])
         self.result.condition.CopyFrom(ModelCondition(variant=variant, **stated))
         self.result.condition.MergeFrom(given)
 
